@@ -1,0 +1,156 @@
+#include "kernels/linear_algebra.hpp"
+
+#include <cblas.h>
+
+#include <Eigen/Eigenvalues>
+#include <cmath>
+
+#include "runtime/error.hpp"
+
+// OpenBLAS ships no C interface to LAPACK. Fortran takes each string's length last.
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+void dpotrf_(const char* triangle, const blasint* size, double* a, const blasint* stride,
+             blasint* info, std::size_t);
+void dpstrf_(const char* triangle, const blasint* size, double* a, const blasint* stride,
+             blasint* pivots, blasint* rank, const double* tolerance, double* work, blasint* info,
+             std::size_t);
+void dsyevd_(const char* job, const char* triangle, const blasint* size, double* a,
+             const blasint* stride, double* values, double* work, const blasint* workSize,
+             blasint* integerWork, const blasint* integerWorkSize, blasint* info, std::size_t,
+             std::size_t);
+}
+// NOLINTEND(readability-identifier-naming)
+
+namespace sparsepath {
+namespace {
+
+/** Up to this size Eigen, which has no set-up cost, is faster than LAPACK. */
+constexpr Index kSmallMatrix = 24;
+
+using EigenView = Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>>;
+
+EigenView toEigen(MatrixView a) { return {a.data, a.rows, a.cols, Eigen::OuterStride<>(a.stride)}; }
+
+blasint narrow(Index size) {
+  if (size > std::numeric_limits<blasint>::max()) {
+    throw Error("OUT_OF_MEMORY", "A dense matrix is too large to factorise.");
+  }
+  return static_cast<blasint>(size);
+}
+
+bool decomposeWithEigen(MatrixView a, Vector& values) {
+  using Small = Eigen::Matrix<double, -1, -1, 0, kSmallMatrix, kSmallMatrix>;
+  const Eigen::SelfAdjointEigenSolver<Small> solver(toEigen(a));
+  toEigen(a) = solver.eigenvectors();
+  std::copy_n(solver.eigenvalues().data(), a.rows, values.data());
+  return solver.info() == Eigen::Success;
+}
+
+bool decomposeWithLapack(MatrixView a, Vector& values) {
+  const blasint size = narrow(a.rows);
+  const blasint stride = narrow(a.stride);
+  const blasint workSize = narrow(1 + 70 * a.rows + 2 * a.rows * a.rows);
+  const blasint integerWorkSize = narrow(3 + 5 * a.rows);
+  Vector work(workSize);
+  std::vector<blasint> integerWork(integerWorkSize);
+  blasint info = 0;
+  dsyevd_("V", "L", &size, a.data, &stride, values.data(), work.data(), &workSize,
+          integerWork.data(), &integerWorkSize, &info, 1, 1);
+  return info == 0;
+}
+
+}  // namespace
+
+bool factorCholesky(MatrixView a) {
+  const blasint size = narrow(a.rows);
+  const blasint stride = narrow(a.stride);
+  blasint info = 0;
+  dpotrf_("L", &size, a.data, &stride, &info, 1);
+  return info == 0;
+}
+
+void solveCholesky(MatrixView lower, MutableValues b) {
+  for (const CBLAS_TRANSPOSE pass : {CblasNoTrans, CblasTrans}) {
+    cblas_dtrsv(CblasColMajor, CblasLower, pass, CblasNonUnit, narrow(lower.rows), lower.data,
+                narrow(lower.stride), b.data(), 1);
+  }
+}
+
+bool extendCholesky(MatrixView lower, Index known) {
+  const Range added{known, lower.rows};
+  const MatrixView border = lower.block(added, {0, known});
+  const MatrixView corner = lower.block(added, added);
+  const blasint stride = narrow(lower.stride);
+  if (known > 0) {
+    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
+                narrow(added.size()), narrow(known), 1, lower.data, stride, border.data, stride);
+    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, narrow(added.size()), narrow(known), -1,
+                border.data, stride, 1, corner.data, stride);
+  }
+  return factorCholesky(corner);
+}
+
+void shrinkCholesky(MatrixView lower, Index index) {
+  const Index size = lower.rows - 1;
+  for (Index col = 0; col <= size; ++col) {
+    double* column = &lower(0, col);
+    const Index first = std::max(index + 1, col);
+    std::copy(column + first, column + size + 1, column + first - 1);
+  }
+  // Without its row, each later column has one entry above the diagonal. Rotate those away.
+  for (Index col = index; col < size; ++col) {
+    const double radius = std::hypot(lower(col, col), lower(col, col + 1));
+    cblas_drot(narrow(size - col), &lower(col, col), 1, &lower(col, col + 1), 1,
+               lower(col, col) / radius, lower(col, col + 1) / radius);
+  }
+}
+
+MatrixView rankRevealingRoot(MatrixView a, Vector& storage) {
+  // With a unit diagonal, the rank does not depend on the columns' units.
+  Eigen::VectorXd norms = toEigen(a).diagonal().cwiseMax(0).cwiseSqrt();
+  norms = (norms.array() > 0).select(norms, 1);
+  toEigen(a) = norms.cwiseInverse().asDiagonal() * toEigen(a) * norms.cwiseInverse().asDiagonal();
+
+  const blasint size = narrow(a.rows);
+  const blasint stride = narrow(a.stride);
+  const double tolerance = 16 * kEpsilon;
+  std::vector<blasint> pivots(a.rows);
+  Vector work(2 * a.rows);
+  blasint rank = 0;
+  blasint info = 0;
+  dpstrf_("U", &size, a.data, &stride, pivots.data(), &rank, &tolerance, work.data(), &info, 1);
+
+  const MatrixView root = matrixIn(storage, rank, a.cols);
+  for (Index col = 0; col < a.cols; ++col) {
+    const Index original = pivots[col] - 1;
+    for (Index row = 0; row < rank; ++row) {
+      root(row, original) = row <= col ? a(row, col) * norms[original] : 0;
+    }
+  }
+  return root;
+}
+
+Vector decomposeSymmetric(MatrixView a) {
+  Vector values(a.rows);
+  const bool small = a.rows <= kSmallMatrix;
+  if (!(small ? decomposeWithEigen(a, values) : decomposeWithLapack(a, values))) {
+    throw Error("NUMERICAL_RANGE", "A group's covariance could not be decomposed. Rescale x.");
+  }
+  return values;
+}
+
+void multiply(MatrixView a, Transposed transposed, MatrixView b, MatrixView out) {
+  const bool flip = transposed == Transposed::yes;
+  if (std::max({a.rows, a.cols, b.cols}) > kSmallMatrix) {
+    cblas_dgemm(CblasColMajor, flip ? CblasTrans : CblasNoTrans, CblasNoTrans, narrow(out.rows),
+                narrow(out.cols), narrow(b.rows), 1, a.data, narrow(a.stride), b.data,
+                narrow(b.stride), 0, out.data, narrow(out.stride));
+  } else if (flip) {
+    toEigen(out).noalias() = toEigen(a).transpose().lazyProduct(toEigen(b));
+  } else {
+    toEigen(out).noalias() = toEigen(a).lazyProduct(toEigen(b));
+  }
+}
+
+}  // namespace sparsepath

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "runtime/types.hpp"
+
+// Dense factorisations, from OpenBLAS and Eigen. Each call runs on the calling thread.
+namespace sparsepath {
+
+/** Replaces the lower triangle with L, where A = LL'. False if A is not positive definite. */
+bool factorCholesky(MatrixView a);
+
+/** Solves LL'x = b in place. */
+void solveCholesky(MatrixView lower, MutableValues b);
+
+/**
+ * Extends L over the rows after its first `known`, which hold the lower triangle of the larger
+ * matrix. False if that is not positive definite.
+ */
+bool extendCholesky(MatrixView lower, Index known);
+
+/** Leaves, in the leading rows and columns, the factor of A without row and column `index`. */
+void shrinkCholesky(MatrixView lower, Index index);
+
+/** R, in `storage`, with R'R = A to rounding and a row per unit of rank. Destroys A. */
+MatrixView rankRevealingRoot(MatrixView a, Vector& storage);
+
+/** Replaces a symmetric matrix with its eigenvectors, and returns its eigenvalues, ascending. */
+Vector decomposeSymmetric(MatrixView a);
+
+enum class Transposed { no, yes };
+
+/** out = A B or A'B. */
+void multiply(MatrixView a, Transposed transposed, MatrixView b, MatrixView out);
+
+}  // namespace sparsepath

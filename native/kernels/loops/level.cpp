@@ -1,0 +1,26 @@
+// Compiled once per instruction level. The build defines the level's namespace and table name.
+#include "kernels/loops/elementary.hpp"
+#include "kernels/loops/integers.hpp"
+#include "kernels/loops/products.hpp"
+
+namespace sparsepath {
+namespace {
+
+namespace level = SPARSEPATH_LEVEL;
+
+template <class Scalar>
+constexpr DenseLoops<Scalar> kDenseLoops = {
+    level::dot<Scalar>,   level::accumulate<Scalar>, level::pack<Scalar>,
+    level::cross<Scalar>, level::moments<Scalar>,    level::quantize<Scalar>};
+
+}  // namespace
+
+constinit const LoopTable SPARSEPATH_TABLE = {SPARSEPATH_LEVEL_NAME,
+                                              kDenseLoops<double>,
+                                              kDenseLoops<float>,
+                                              level::inner,
+                                              level::integerDot,
+                                              level::applyToEach<level::expOf>,
+                                              level::applyToEach<level::log1pOf>};
+
+}  // namespace sparsepath

@@ -1,0 +1,147 @@
+#include "matrix/dense_design.hpp"
+
+#include "kernels/dispatch.hpp"
+#include "runtime/buffer.hpp"
+
+namespace sparsepath {
+namespace {
+
+constexpr Index kRowUnit = 8;
+/** A vector of this many rows stays in cache while the columns stream past. */
+constexpr Index kRowsPerPart = 4096;
+/** Splitting `accumulate` by column costs a vector of partial sums for each part. */
+constexpr Index kMostPartialSums = 16;
+
+// In `cross`, a tile of the left columns stays in the first cache and the packed right columns in
+// the second.
+constexpr Index kCrossRows = 512;
+constexpr Index kPackedColumns = 96;
+constexpr Index kCrossColumnsPerTask = 128;
+constexpr Index kMostPartialEntries = Index{1} << 22;
+/** How much faster a multiply-add is in `cross` than in `dot`. */
+constexpr double kCrossSpeedup = 4;
+
+}  // namespace
+
+template <class Scalar>
+Index DenseDesign<Scalar>::rowParts(Index columns) const {
+  if (rows_ < 2 * kRowsPerPart) return 1;
+  return Team::tasksFor(columnCost() * columns, rows_ / kRowsPerPart);
+}
+
+template <class Scalar>
+void DenseDesign<Scalar>::dot(Indices columns, Values v, MutableValues out) {
+  const auto loop = denseLoops<Scalar>().dot;
+  const Index count = length(columns);
+  const Index parts = rowParts(count);
+  if (parts == 1) {
+    team_.split(count, columnCost(), [&](Range piece) {
+      loop(panel(piece.of(columns), {0, rows_}), v.data(), out.data() + piece.begin);
+    });
+    return;
+  }
+  const MatrixView partials = matrixIn(partials_, count, parts);
+  team_.run(parts, [&](Index part) {
+    loop(panel(columns, pieceOf(rows_, parts, part, kRowUnit)), v.data(), &partials(0, part));
+  });
+  std::copy_n(partials.data, count, out.data());
+  for (Index part = 1; part < parts; ++part) {
+    for (Index k = 0; k < count; ++k) out[k] += partials(k, part);
+  }
+}
+
+template <class Scalar>
+void DenseDesign<Scalar>::accumulate(Indices columns, Values coefficients, Values weights,
+                                     MutableValues v) {
+  const auto loop = denseLoops<Scalar>().accumulate;
+  const double* rowWeights = weights.empty() ? nullptr : weights.data();
+  const Index count = length(columns);
+  if (const Index parts = rowParts(count); parts > 1) {
+    team_.run(parts, [&](Index part) {
+      loop(panel(columns, pieceOf(rows_, parts, part, kRowUnit)), coefficients.data(), rowWeights,
+           v.data());
+    });
+    return;
+  }
+  const Index parts = Team::tasksFor(columnCost() * count, kMostPartialSums);
+  const MatrixView partials = matrixIn(partials_, rows_, parts - 1);
+  team_.run(parts, [&](Index part) {
+    const Range piece = pieceOf(count, parts, part, 4);
+    double* sum = part == 0 ? v.data() : &partials(0, part - 1);
+    if (part > 0) std::fill_n(sum, rows_, 0.0);
+    loop(panel(piece.of(columns), {0, rows_}), coefficients.data() + piece.begin, rowWeights, sum);
+  });
+  for (Index part = 1; part < parts; ++part) addScaled(1, {&partials(0, part - 1), v.size()}, v);
+}
+
+template <class Scalar>
+void DenseDesign<Scalar>::addCross(Indices a, Indices b, Range rows, Values weights, Index diagonal,
+                                   MatrixView out) const {
+  const DenseLoops<Scalar>& loop = denseLoops<Scalar>();
+  const Index panels = ceilDiv(rows.size(), kCrossRows);
+  const Index stride = kRowUnit * (ceilDiv(ceilDiv(rows.size(), kRowUnit), panels) | 1);
+  const Buffer<double> packed(stride * std::min(length(b), kPackedColumns));
+  for (Index index = 0; index < panels; ++index) {
+    team_.checkCancelled();
+    const Range piece = pieceOf(rows.size(), panels, index, kRowUnit);
+    const Range panelRows{rows.begin + piece.begin, rows.begin + piece.end};
+    for (Index first = 0; first < length(b); first += kPackedColumns) {
+      const Range right{first, std::min(length(b), first + kPackedColumns)};
+      loop.pack(panel(right.of(b), panelRows), weights.data(), packed.data(), stride);
+      loop.cross(panel(a, panelRows), packed.data(), stride, right.size(), diagonal + first,
+                 &out(0, first), out.stride);
+    }
+  }
+}
+
+template <class Scalar>
+void DenseDesign<Scalar>::cross(Indices a, Indices b, Values weights, MatrixView out) {
+  if (a.empty() || b.empty()) return;
+  const bool symmetric = sameSpan(a, b);
+  const Index diagonal = symmetric ? 0 : length(a);
+  const Index entries = length(a) * length(b);
+  const Index parts = std::min(rowParts(entries), kMostPartialEntries / entries);
+  out.setZero();
+  if (parts > 1) {
+    Vector storage;
+    const MatrixView partials = matrixIn(storage, out.rows, out.cols * parts);
+    team_.run(parts, [&](Index part) {
+      addCross(a, b, pieceOf(rows_, parts, part, kRowUnit), weights, diagonal,
+               partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols}));
+    });
+    for (Index col = 0; col < partials.cols; ++col) {
+      addScaled(1, {&partials(0, col), a.size()}, {&out(0, col % out.cols), a.size()});
+    }
+  } else {
+    const Index leftParts = ceilDiv(length(a), kCrossColumnsPerTask);
+    const Index rightParts = ceilDiv(length(b), kPackedColumns);
+    team_.run(leftParts * rightParts, [&](Index task) {
+      const Range left = pieceOf(length(a), leftParts, task % leftParts, 4);
+      const Range right = pieceOf(length(b), rightParts, task / leftParts, 4);
+      if (left.begin >= right.end + diagonal) return;
+      addCross(left.of(a), right.of(b), {0, rows_}, weights, diagonal + right.begin - left.begin,
+               out.block(left, right));
+    });
+  }
+  if (symmetric) out.mirrorUpper();
+}
+
+template <class Scalar>
+double DenseDesign<Scalar>::columnCost() const {
+  return static_cast<double>(rows_);
+}
+
+template <class Scalar>
+double DenseDesign<Scalar>::crossCost() const {
+  return columnCost() / kCrossSpeedup;
+}
+
+template <class Scalar>
+std::unique_ptr<Sketch> DenseDesign<Scalar>::sketch() {
+  return std::make_unique<Sketch>(rows_, std::span<const DenseColumn<Scalar>>(columns_), team_);
+}
+
+template class DenseDesign<float>;
+template class DenseDesign<double>;
+
+}  // namespace sparsepath

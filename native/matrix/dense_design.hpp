@@ -1,0 +1,37 @@
+#pragma once
+
+#include "kernels/loop_table.hpp"
+#include "matrix/design.hpp"
+
+namespace sparsepath {
+
+/** Dense columns, read in place. Tall products are split among threads by row, others by column. */
+template <class Scalar>
+class DenseDesign final : public Design {
+ public:
+  DenseDesign(Index rows, std::vector<DenseColumn<Scalar>> columns, Team& team)
+      : rows_(rows), columns_(std::move(columns)), team_(team) {}
+
+  [[nodiscard]] Index rows() const override { return rows_; }
+  void dot(Indices columns, Values v, MutableValues out) override;
+  void accumulate(Indices columns, Values coefficients, Values weights, MutableValues v) override;
+  void cross(Indices a, Indices b, Values weights, MatrixView out) override;
+  [[nodiscard]] double columnCost() const override;
+  [[nodiscard]] double crossCost() const override;
+  std::unique_ptr<Sketch> sketch() override;
+
+ private:
+  [[nodiscard]] Panel<Scalar> panel(Indices columns, Range rows) const {
+    return {columns_.data(), columns.data(), length(columns), rows.begin, rows.end};
+  }
+  [[nodiscard]] Index rowParts(Index columns) const;
+  void addCross(Indices a, Indices b, Range rows, Values weights, Index diagonal,
+                MatrixView out) const;
+
+  Index rows_;
+  std::vector<DenseColumn<Scalar>> columns_;
+  Team& team_;
+  Vector partials_;
+};
+
+}  // namespace sparsepath

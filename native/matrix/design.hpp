@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+
+#include "matrix/sketch.hpp"
+#include "runtime/team.hpp"
+
+namespace sparsepath {
+
+/**
+ * The matrix Z as solvers see it: chosen columns of the data, shifted and scaled.
+ *
+ * A design belongs to one fit and works on that fit's threads. Its columns need not have mean 0:
+ * solvers eliminate the intercept themselves, which is what keeps sparse columns sparse.
+ */
+class Design {
+ public:
+  virtual ~Design() = default;
+
+  [[nodiscard]] virtual Index rows() const = 0;
+
+  /** out[k] = z'v, for z = column columns[k]. */
+  virtual void dot(Indices columns, Values v, MutableValues out) = 0;
+
+  /** v += weights * (Z[, columns] coefficients). Empty weights mean 1. */
+  virtual void accumulate(Indices columns, Values coefficients, Values weights,
+                          MutableValues v) = 0;
+
+  /** out = Z[, a]' diag(weights) Z[, b]. Half the work if `a` and `b` are the same span. */
+  virtual void cross(Indices a, Indices b, Values weights, MatrixView out) = 0;
+
+  /** The time to read one column, in units of one dense entry. Strategies are chosen by these. */
+  [[nodiscard]] virtual double columnCost() const = 0;
+
+  /** The time per entry of a large `cross`, in the same units. */
+  [[nodiscard]] virtual double crossCost() const = 0;
+
+  /** A low-precision copy for screening, or null if that would be no faster. */
+  virtual std::unique_ptr<Sketch> sketch() { return nullptr; }
+};
+
+inline bool sameSpan(Indices a, Indices b) { return a.data() == b.data() && a.size() == b.size(); }
+
+}  // namespace sparsepath

@@ -1,0 +1,112 @@
+#include "matrix/sparse_design.hpp"
+
+namespace sparsepath {
+namespace {
+
+/** An indirect access takes about as long as this many dense ones. */
+constexpr double kEntryCost = 4;
+constexpr double kColumnOverhead = 32;
+/** A task of `accumulate` searches each column for its rows, so it needs this many entries. */
+constexpr Index kEntriesPerSearch = 512;
+constexpr Index kMostRowParts = 64;
+constexpr Index kMostCrossTasks = 8;
+
+double columnDot(const SparseColumn& column, const double* v) {
+  const auto term = [&](Index k) { return column.values[k] * v[column.rows[k]]; };
+  double even = 0;
+  double odd = 0;
+  Index k = 0;
+  for (; k + 4 <= column.count; k += 4) {
+    even += term(k) + term(k + 2);
+    odd += term(k + 1) + term(k + 3);
+  }
+  for (; k < column.count; ++k) even += term(k);
+  return column.scale * (even + odd);
+}
+
+void addEntries(const SparseColumn& column, Range entries, double coefficient, Values weights,
+                double* v) {
+  const double factor = coefficient * column.scale;
+  if (weights.empty()) {
+    for (Index k = entries.begin; k < entries.end; ++k) {
+      v[column.rows[k]] += factor * column.values[k];
+    }
+    return;
+  }
+  for (Index k = entries.begin; k < entries.end; ++k) {
+    v[column.rows[k]] += weights[column.rows[k]] * column.values[k] * factor;
+  }
+}
+
+Range entriesIn(const SparseColumn& column, Range rows) {
+  const std::int32_t* end = column.rows + column.count;
+  return {std::lower_bound(column.rows, end, rows.begin) - column.rows,
+          std::lower_bound(column.rows, end, rows.end) - column.rows};
+}
+
+}  // namespace
+
+void SparseDesign::addColumn(SparseColumn column, double shift) {
+  if (shift != 0) {
+    if (everyRow_.empty()) {
+      everyRow_.resize(rows_);
+      std::iota(everyRow_.begin(), everyRow_.end(), 0);
+    }
+    Vector& full = filled_.emplace_back(rows_, -shift);
+    for (Index k = 0; k < column.count; ++k) full[column.rows[k]] += column.values[k];
+    column = {full.data(), everyRow_.data(), rows_, column.scale};
+  }
+  entries_ += column.count;
+  columns_.push_back(column);
+}
+
+double SparseDesign::columnCost() const {
+  const auto columns = static_cast<double>(std::max(length(columns_), Index{1}));
+  return kColumnOverhead + kEntryCost * static_cast<double>(entries_) / columns;
+}
+
+void SparseDesign::dot(Indices columns, Values v, MutableValues out) {
+  team_.split(length(columns), columnCost(), [&](Range piece) {
+    for (Index k = piece.begin; k < piece.end; ++k) {
+      out[k] = columnDot(columns_[columns[k]], v.data());
+    }
+  });
+}
+
+void SparseDesign::accumulate(Indices columns, Values coefficients, Values weights,
+                              MutableValues v) {
+  if (columns.empty()) return;
+  const Index searchable = entries_ / length(columns_) / kEntriesPerSearch;
+  const Index parts = Team::tasksFor(columnCost() * length(columns),
+                                     std::clamp(searchable, Index{1}, kMostRowParts));
+  team_.run(parts, [&](Index part) {
+    for (Index k = 0; k < length(columns); ++k) {
+      const SparseColumn& column = columns_[columns[k]];
+      const Range entries =
+          parts == 1 ? Range{0, column.count} : entriesIn(column, pieceOf(rows_, parts, part));
+      addEntries(column, entries, coefficients[k], weights, v.data());
+    }
+  });
+}
+
+void SparseDesign::cross(Indices a, Indices b, Values weights, MatrixView out) {
+  if (a.empty() || b.empty()) return;
+  const bool symmetric = sameSpan(a, b);
+  const Index tasks =
+      Team::tasksFor(columnCost() * length(a) * length(b), std::min(length(b), kMostCrossTasks));
+  while (length(scattered_) < tasks) scattered_.emplace_back(rows_, 0.0);
+  team_.run(tasks, [&](Index task) {
+    double* dense = scattered_[task].data();
+    for (Index col = task; col < length(b); col += tasks) {
+      team_.checkCancelled();
+      const SparseColumn& right = columns_[b[col]];
+      addEntries(right, {0, right.count}, 1, weights, dense);
+      const Index rows = symmetric ? col + 1 : length(a);
+      for (Index row = 0; row < rows; ++row) out(row, col) = columnDot(columns_[a[row]], dense);
+      for (Index k = 0; k < right.count; ++k) dense[right.rows[k]] = 0;
+    }
+  });
+  if (symmetric) out.mirrorUpper();
+}
+
+}  // namespace sparsepath

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "matrix/design.hpp"
+
+namespace sparsepath {
+
+/** scale * values at the given rows, which ascend strictly, and 0 elsewhere. */
+struct SparseColumn {
+  const double* values;
+  const std::int32_t* rows;
+  Index count;
+  double scale;
+};
+
+class SparseDesign final : public Design {
+ public:
+  SparseDesign(Index rows, Team& team) : rows_(rows), team_(team) {}
+
+  /** Appends scale * (values - shift). A shift fills the column, so it is for nearly full ones. */
+  void addColumn(SparseColumn column, double shift);
+
+  [[nodiscard]] Index rows() const override { return rows_; }
+  void dot(Indices columns, Values v, MutableValues out) override;
+  void accumulate(Indices columns, Values coefficients, Values weights, MutableValues v) override;
+  void cross(Indices a, Indices b, Values weights, MatrixView out) override;
+  [[nodiscard]] double columnCost() const override;
+  [[nodiscard]] double crossCost() const override { return columnCost(); }
+
+ private:
+  Index rows_;
+  Team& team_;
+  std::vector<SparseColumn> columns_;
+  Index entries_ = 0;
+  std::vector<Vector> filled_;
+  std::vector<std::int32_t> everyRow_;
+  /** A dense vector of zeros for each task of `cross`. */
+  std::vector<Vector> scattered_;
+};
+
+}  // namespace sparsepath

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <memory>
+#include <new>
+
+#include "runtime/types.hpp"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace sparsepath {
+
+/** Large uninitialised storage, on huge pages where it can: page faults cost as much as a pass. */
+template <class Item>
+class Buffer {
+ public:
+  Buffer() = default;
+
+  explicit Buffer(Index count) {
+    const std::size_t bytes = count * sizeof(Item);
+    const bool huge = bytes >= 2 * kHugePage;
+    const std::align_val_t alignment{huge ? kHugePage : kCacheLine};
+    items_ = {static_cast<Item*>(::operator new(bytes, alignment)), Release{alignment}};
+#ifdef __linux__
+    if (huge) madvise(items_.get(), bytes, MADV_HUGEPAGE);
+#endif
+  }
+
+  [[nodiscard]] Item* data() const { return items_.get(); }
+
+ private:
+  static constexpr std::size_t kCacheLine = 64;
+  static constexpr std::size_t kHugePage = std::size_t{2} << 20;
+
+  struct Release {
+    std::align_val_t alignment;
+    void operator()(Item* items) const { ::operator delete(items, alignment); }
+  };
+
+  std::unique_ptr<Item, Release> items_{nullptr, Release{std::align_val_t{kCacheLine}}};
+};
+
+/** A square matrix that grows without moving its entries every time. */
+class GrowingSquare {
+ public:
+  [[nodiscard]] Index size() const { return size_; }
+  [[nodiscard]] MatrixView view() const { return {storage_.data(), size_, size_, stride_}; }
+
+  /** Keeps the leading entries. New ones are uninitialised. */
+  void resize(Index size) {
+    if (size > stride_) {
+      // An odd number of cache lines keeps a row from falling into one cache set.
+      const Index stride = 8 * (ceilDiv(size + size / 2, 8) | 1);
+      Buffer<double> larger(stride * stride);
+      for (Index col = 0; col < size_; ++col) {
+        std::copy_n(storage_.data() + col * stride_, size_, larger.data() + col * stride);
+      }
+      storage_ = std::move(larger);
+      stride_ = stride;
+    }
+    size_ = size;
+  }
+
+ private:
+  Buffer<double> storage_;
+  Index size_ = 0;
+  Index stride_ = 0;
+};
+
+}  // namespace sparsepath

@@ -1,0 +1,95 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace sparsepath {
+
+using Index = std::int64_t;
+using Indices = std::span<const Index>;
+using Values = std::span<const double>;
+using MutableValues = std::span<double>;
+using IndexList = std::vector<Index>;
+using Vector = std::vector<double>;
+
+inline constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+template <class Container>
+Index length(const Container& items) {
+  return static_cast<Index>(items.size());
+}
+
+constexpr double square(double value) { return value * value; }
+constexpr Index ceilDiv(Index total, Index part) { return (total + part - 1) / part; }
+
+/** The half-open interval [begin, end). */
+struct Range {
+  Index begin = 0;
+  Index end = 0;
+
+  [[nodiscard]] Index size() const { return end - begin; }
+
+  template <class Container>
+  auto of(Container& items) const {
+    return std::span(items.data() + begin, size());
+  }
+};
+
+/** Piece `part` of `total` items cut into `parts` even pieces, at multiples of `unit`. */
+inline Range pieceOf(Index total, Index parts, Index part, Index unit = 1) {
+  const Index units = ceilDiv(total, unit);
+  return {std::min(total, units * part / parts * unit),
+          std::min(total, units * (part + 1) / parts * unit)};
+}
+
+inline IndexList firstIndices(Index count) {
+  IndexList indices(count);
+  std::iota(indices.begin(), indices.end(), Index{0});
+  return indices;
+}
+
+/** out[k] = source[at[k]]. */
+template <class Source, class Item>
+void gather(const Source& source, Indices at, std::vector<Item>& out) {
+  out.resize(at.size());
+  for (Index k = 0; k < length(at); ++k) out[k] = source[at[k]];
+}
+
+/** A column-major matrix in someone else's memory. */
+struct MatrixView {
+  double* data;
+  Index rows;
+  Index cols;
+  Index stride;
+
+  double& operator()(Index row, Index col) const { return data[row + col * stride]; }
+
+  [[nodiscard]] MatrixView block(Range rowRange, Range colRange) const {
+    return {data + rowRange.begin + colRange.begin * stride, rowRange.size(), colRange.size(),
+            stride};
+  }
+
+  void setZero() const {
+    for (Index col = 0; col < cols; ++col) std::fill_n(data + col * stride, rows, 0.0);
+  }
+
+  /** Copies the upper triangle onto the lower. */
+  void mirrorUpper() const {
+    for (Index col = 0; col < cols; ++col) {
+      for (Index row = 0; row < col; ++row) (*this)(col, row) = (*this)(row, col);
+    }
+  }
+};
+
+/** Sizes `storage` for a rows by cols matrix. */
+inline MatrixView matrixIn(Vector& storage, Index rows, Index cols) {
+  storage.resize(rows * cols);
+  return {storage.data(), rows, cols, rows};
+}
+
+}  // namespace sparsepath

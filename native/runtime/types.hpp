@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <numeric>
@@ -58,6 +59,35 @@ template <class Source, class Item>
 void gather(const Source& source, Indices at, std::vector<Item>& out) {
   out.resize(at.size());
   for (Index k = 0; k < length(at); ++k) out[k] = source[at[k]];
+}
+
+/** out[at[k]] = source[k]. */
+inline void scatter(Values source, Indices at, MutableValues out) {
+  for (Index k = 0; k < length(at); ++k) out[at[k]] = source[k];
+}
+
+/** Pairwise, so that rounding errors grow with the logarithm of the count. */
+inline double sum(Values values) {  // NOLINT(misc-no-recursion)
+  if (values.size() <= 128) return std::reduce(values.begin(), values.end());
+  return sum(values.first(values.size() / 2)) + sum(values.subspan(values.size() / 2));
+}
+
+/** Weights that are not all 0, scaled to sum to 1. */
+inline Vector asShares(Values weights) {
+  const double largest = *std::max_element(weights.begin(), weights.end());
+  Vector shares(weights.begin(), weights.end());
+  for (double& share : shares) share /= largest;
+  const double total = sum(shares);
+  for (double& share : shares) share /= total;
+  return shares;
+}
+
+inline bool allZero(Values values) {
+  return std::all_of(values.begin(), values.end(), [](double value) { return value == 0; });
+}
+
+inline bool allFinite(Values values) {
+  return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
 }
 
 /** A column-major matrix in someone else's memory. */

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "loss/loss.hpp"
+#include "matrix/standardized.hpp"
+
+namespace sparsepath {
+
+/** Rows that a fit did not see, and how to judge its models on them. */
+struct HeldOut {
+  /** Ascending. */
+  IndexList rows;
+  /** One for each of those rows, all positive. */
+  Vector weights;
+  std::string metric;
+};
+
+/** The score of each model on the held-out rows. `all` describes every row of `x`. */
+Vector scoreModels(const Matrix& x, const std::string& family, const Observations& all,
+                   const HeldOut& heldOut, std::span<const LinearPredictor> models, Team& team);
+
+}  // namespace sparsepath

@@ -1,0 +1,188 @@
+#include "solvers/separable/block_sweep.hpp"
+
+#include "kernels/linear_algebra.hpp"
+
+namespace sparsepath {
+namespace {
+
+constexpr Index kMajorisedRepeats = 3;
+constexpr double kMajorantMargin = 1.2;
+/** Decomposing a block of m columns costs this times m^2 (m + kEigenOverhead). */
+constexpr double kEigenCost = 4;
+constexpr double kEigenOverhead = 100;
+/** Past this ratio of diagonal entries, eigenvectors lose the small columns. */
+constexpr double kWidestEigenScale = 1e8;
+
+/** out = A'v, for a square A. */
+void multiplyTransposed(Values matrix, Values v, MutableValues out) {
+  for (Index k = 0; k < length(v); ++k) out[k] = blockInner(matrix.subspan(k * v.size(), v.size()), v);
+}
+
+/** Raises the majorant if it fails along `step`, whose product with the block is given. */
+bool majorantHolds(BlockHessian& hessian, Values step, Values product) {
+  const double quotient = blockInner(step, product) / blockInner(step, step);
+  if (!(quotient > hessian.majorant)) return true;
+  hessian.majorant = kMajorantMargin * quotient;
+  return false;
+}
+
+/** The r with sum of (pull / (curvature r + threshold))^2 = 1, given |pull| > threshold. */
+double solveSecular(Values pull, Values curvatures, double threshold) {
+  // The sum to the power -1/2 is concave in r, so Newton's method climbs to the root.
+  for (double radius = 0;;) {
+    double squares = 0;
+    double slope = 0;
+    for (Index k = 0; k < length(pull); ++k) {
+      const double inverse = 1 / (curvatures[k] * radius + threshold);
+      const double term = square(pull[k] * inverse);
+      squares += term;
+      slope += term * curvatures[k] * inverse;
+    }
+    const double step = squares * (std::sqrt(squares) - 1) / slope;
+    if (!(step > 1e-9 * radius)) return std::isfinite(step) ? radius + step : radius;
+    radius += step;
+  }
+}
+
+}  // namespace
+
+void BlockSweep::run() {
+  const WorkingSet& set = subproblem_.set;
+  QuadraticModel& model = subproblem_.model();
+  if (order_.size() != set.members().size()) order_ = firstIndices(length(set.members()));
+  random_.shuffle(order_);
+  model.start(subproblem_.gradient);
+  for (const Index index : order_) visit(set.members()[index]);
+  model.gradient(set.positions(), subproblem_.gradient);
+  subproblem_.spent += 2 * model.visitCost() * static_cast<double>(set.size());
+}
+
+void BlockSweep::visit(const WorkingSet::Member& member) {
+  const auto [lambda, ridge] = subproblem_.strength;
+  const Indices allPositions = subproblem_.set.positions();
+  const Indices positions = member.positions.of(allPositions);
+  const BlockPenalty penalty = subproblem_.problem.penalty[member.block];
+  const MutableValues beta = member.positions.of(subproblem_.beta);
+  for (Vector* scratch : {&gradient_, &target_, &origin_, &step_, &product_}) {
+    scratch->resize(beta.size());
+  }
+  subproblem_.model().gradient(positions, gradient_);
+  if (allZero(beta) && penalty.excess(gradient_, lambda) <= 0) return;
+
+  const Visit block{positions, penalty, subproblem_.blockHessian(member), beta};
+  if (block.hessian.entries.empty()) {
+    descendWideBlock(block);
+    return;
+  }
+  if (beta.size() == 1) {
+    aimProximal(block, beta);
+  } else if (vanishes(block)) {
+    std::fill(target_.begin(), target_.end(), 0.0);
+  } else if (earnsExactStep(block)) {
+    aimExactly(block);
+  } else {
+    aimByMajorising(block);
+  }
+  moveToTarget(block);
+}
+
+bool BlockSweep::vanishes(const Visit& block) {
+  multiplyTransposed(block.hessian.entries, block.beta, product_);
+  for (Index j = 0; j < length(product_); ++j) product_[j] += gradient_[j];
+  return block.penalty.excess(product_, subproblem_.strength.lambda) <= 0;
+}
+
+/** Most blocks leave again soon, so one is decomposed only once its visits have cost as much. */
+bool BlockSweep::earnsExactStep(const Visit& block) const {
+  BlockHessian& hessian = block.hessian;
+  if (subproblem_.strength.lambda == 0 || !allZero(block.penalty.l1Weights)) return false;
+  if (!hessian.eigenvalues.empty()) return true;
+  const Index size = length(block.beta);
+  const auto width = static_cast<double>(size);
+  hessian.spent += width * (subproblem_.model().visitCost() + kMajorisedRepeats * width);
+  if (hessian.spent < kEigenCost * square(width) * (width + kEigenOverhead)) return false;
+  const auto [least, most] = std::minmax_element(hessian.diagonal.begin(), hessian.diagonal.end());
+  if (*most > kWidestEigenScale * *least) return false;
+
+  hessian.eigenvectors = hessian.entries;
+  hessian.eigenvalues = decomposeSymmetric(matrixIn(hessian.eigenvectors, size, size));
+  const double resolution = 16 * kEpsilon * width * *most;
+  for (double& value : hessian.eigenvalues) value = std::max(value, resolution);
+  return true;
+}
+
+/** The block's minimiser, found in its eigenbasis (Foygel and Drton, 2010). */
+void BlockSweep::aimExactly(const Visit& block) {
+  const auto [lambda, ridge] = subproblem_.strength;
+  const BlockHessian& hessian = block.hessian;
+  const Index size = length(block.beta);
+  Vector& pull = product_;
+  Vector& curvatures = step_;
+  multiplyTransposed(hessian.eigenvectors, block.beta, origin_);
+  multiplyTransposed(hessian.eigenvectors, gradient_, pull);
+  for (Index k = 0; k < size; ++k) {
+    pull[k] += hessian.eigenvalues[k] * origin_[k];
+    curvatures[k] = hessian.eigenvalues[k] + ridge;
+  }
+  const double threshold = lambda * block.penalty.normWeight;
+  const double radius = std::max(solveSecular(pull, curvatures, threshold), 0.0);
+  // A threshold that is negligible beside the pull overflows the search. The block then stays.
+  if (radius == 0) {
+    std::copy(block.beta.begin(), block.beta.end(), target_.begin());
+    return;
+  }
+  std::fill(target_.begin(), target_.end(), 0.0);
+  for (Index k = 0; k < size; ++k) {
+    const double along = pull[k] / (curvatures[k] + threshold / radius);
+    for (Index j = 0; j < size; ++j) target_[j] += along * hessian.eigenvectors[k * size + j];
+  }
+}
+
+/** A few proximal steps within the block (Yang and Zou, 2015; Simon and others, 2013). */
+void BlockSweep::aimByMajorising(const Visit& block) {
+  std::copy(block.beta.begin(), block.beta.end(), origin_.begin());
+  for (Index taken = 0; taken < kMajorisedRepeats;) {
+    aimProximal(block, origin_);
+    multiplyTransposed(block.hessian.entries, step_, product_);
+    if (!majorantHolds(block.hessian, step_, product_)) continue;
+    for (Index j = 0; j < length(origin_); ++j) gradient_[j] -= product_[j];
+    origin_ = target_;
+    ++taken;
+  }
+}
+
+/** One proximal step, with the majorant checked against the change in the gradient. */
+void BlockSweep::descendWideBlock(const Visit& block) {
+  QuadraticModel& model = subproblem_.model();
+  for (;;) {
+    aimProximal(block, block.beta);
+    model.move(block.positions, step_);
+    model.gradient(block.positions, product_);
+    for (Index j = 0; j < length(product_); ++j) product_[j] = gradient_[j] - product_[j];
+    if (majorantHolds(block.hessian, step_, product_)) break;
+    for (double& step : step_) step = -step;
+    model.move(block.positions, step_);
+  }
+  std::copy(target_.begin(), target_.end(), block.beta.begin());
+}
+
+/** Sets the target, and the step to it, as if the block's Hessian were its majorant times I. */
+void BlockSweep::aimProximal(const Visit& block, Values from) {
+  const auto [lambda, ridge] = subproblem_.strength;
+  const double stride = 1 / (block.hessian.majorant + ridge);
+  for (Index j = 0; j < length(from); ++j) {
+    target_[j] = from[j] + stride * (gradient_[j] - ridge * from[j]);
+  }
+  block.penalty.shrink(target_, stride * lambda);
+  for (Index j = 0; j < length(from); ++j) step_[j] = target_[j] - from[j];
+}
+
+void BlockSweep::moveToTarget(const Visit& block) {
+  for (Index j = 0; j < length(target_); ++j) {
+    step_[j] = target_[j] - block.beta[j];
+    block.beta[j] = target_[j];
+  }
+  if (!allZero(step_)) subproblem_.model().move(block.positions, step_);
+}
+
+}  // namespace sparsepath

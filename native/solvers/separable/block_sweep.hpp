@@ -1,0 +1,48 @@
+#pragma once
+
+#include "runtime/random.hpp"
+#include "solvers/separable/subproblem.hpp"
+
+namespace sparsepath {
+
+/**
+ * Block coordinate descent, which decides what enters and leaves the model. The order is shuffled
+ * for each sweep: on correlated columns a fixed order needs ten times as many.
+ */
+class BlockSweep {
+ public:
+  BlockSweep(Subproblem& subproblem, std::uint64_t seed) : subproblem_(subproblem), random_(seed) {}
+
+  /** Visits every block of the working set once. */
+  void run();
+
+ private:
+  /** The block under visit. */
+  struct Visit {
+    Indices positions;
+    BlockPenalty penalty;
+    BlockHessian& hessian;
+    MutableValues beta;
+  };
+
+  void visit(const WorkingSet::Member& member);
+  [[nodiscard]] bool vanishes(const Visit& block);
+  [[nodiscard]] bool earnsExactStep(const Visit& block) const;
+  void aimExactly(const Visit& block);
+  void aimByMajorising(const Visit& block);
+  void descendWideBlock(const Visit& block);
+  void aimProximal(const Visit& block, Values from);
+  void moveToTarget(const Visit& block);
+
+  Subproblem& subproblem_;
+  Random random_;
+  IndexList order_;
+  // Scratch, as long as the block under visit.
+  Vector gradient_;
+  Vector target_;
+  Vector origin_;
+  Vector step_;
+  Vector product_;
+};
+
+}  // namespace sparsepath

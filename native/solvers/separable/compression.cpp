@@ -1,0 +1,70 @@
+#include "solvers/separable/compression.hpp"
+
+#include "kernels/linear_algebra.hpp"
+#include "matrix/dense_matrix.hpp"
+#include "solvers/separable/curvature.hpp"
+
+namespace sparsepath {
+namespace {
+
+constexpr Index kMostColumns = 4096;
+constexpr double kTightestTolerance = 1e-10;
+/** Passes over the rows that a path takes to start, and for each lambda. */
+constexpr double kStartingPasses = 16;
+constexpr double kPassesPerLambda = 4;
+
+}  // namespace
+
+bool Compression::pays(const Problem& tall, Index lambdas, double tolerance) {
+  const auto columns = static_cast<double>(tall.columns());
+  const double passes = kStartingPasses + kPassesPerLambda * static_cast<double>(lambdas);
+  return tall.loss.isQuadratic() && tolerance >= kTightestTolerance && tall.columns() > 0 &&
+         tall.columns() <= kMostColumns && tall.design.columnCost() >= 2 * columns &&
+         columns / 2 * tall.design.crossCost() <= passes * tall.design.columnCost();
+}
+
+Compression::Compression(const Problem& tall) : tall_(tall) {
+  const Index size = tall.columns();
+  const IndexList columns = firstIndices(size);
+  Iterate null(tall);
+  nullLoss_ = null.point.value.halfDeviance;
+  updateGradient(tall, columns, null);
+  Curvature curvature(tall);
+  curvature.freeze(null.point.curvature);
+  curvature.prepare(columns);
+
+  Vector storage;
+  const MatrixView gram = matrixIn(storage, size + 1, size + 1);
+  curvature.entries(columns, columns, gram.block({0, size}, {0, size}));
+  for (const Index column : columns) {
+    means_.push_back(curvature.mean(column));
+    gram(column, size) = gram(size, column) = null.gradient[column];
+  }
+  gram(size, size) = 2 * nullLoss_;
+  const Index rows = rankRevealingRoot(gram, root_).rows;
+
+  ones_.assign(rows, 1.0);
+  zeros_.assign(rows, 0.0);
+  matrix_ = makeDenseMatrix(root_.data(), rows, size, Order::byColumn, tall.team);
+  design_ = matrix_->design(plainColumns(size), tall.team);
+  loss_ = makeGaussianLoss({Values(root_).last(rows), ones_, zeros_}, false);
+  problem_ = std::make_unique<Problem>(
+      Problem{*design_, tall.magnitudes, *loss_, tall.penalty, false, tall.team});
+}
+
+void Compression::expand(Solution& solution) const {
+  LinearPredictor& predictor = solution.predictor;
+  predictor.intercept = tall_.loss.level();
+  double reach = 0;
+  for (Index k = 0; k < length(predictor.columns); ++k) {
+    predictor.intercept -= means_[predictor.columns[k]] * predictor.coefficients[k];
+    reach += tall_.magnitudes[predictor.columns[k]] * std::abs(predictor.coefficients[k]);
+  }
+  if (nullLoss_ == 0) return;
+  // An entry is off by at most `entryError` times its two magnitudes. That moves the objective here
+  // and at the optimum.
+  const double entryError = (24 + std::sqrt(static_cast<double>(tall_.design.rows())) / 4) * kEpsilon;
+  solution.gap += entryError * square(reach + std::sqrt(2 * nullLoss_)) / nullLoss_;
+}
+
+}  // namespace sparsepath

@@ -1,0 +1,31 @@
+#include "solvers/separable/curvature.hpp"
+
+namespace sparsepath {
+
+void Curvature::freeze(Values rowCurvatures) {
+  rows_.assign(rowCurvatures.begin(), rowCurvatures.end());
+  total_ = sum(rows_);
+  means_.assign(problem_.columns(), problem_.intercept ? std::nan("") : 0);
+}
+
+void Curvature::prepare(Indices columns) {
+  IndexList missing;
+  std::copy_if(columns.begin(), columns.end(), std::back_inserter(missing),
+               [&](Index column) { return std::isnan(means_[column]); });
+  Vector sums(missing.size());
+  problem_.design.dot(missing, rows_, sums);
+  for (Index k = 0; k < length(missing); ++k) means_[missing[k]] = sums[k] / total_;
+}
+
+void Curvature::entries(Indices a, Indices b, MatrixView out) const {
+  problem_.design.cross(a, b, rows_, out);
+  if (!problem_.intercept) return;
+  Vector leftMeans;
+  gather(means_, a, leftMeans);
+  for (Index col = 0; col < out.cols; ++col) {
+    const double rightSum = total_ * means_[b[col]];
+    for (Index row = 0; row < out.rows; ++row) out(row, col) -= leftMeans[row] * rightSum;
+  }
+}
+
+}  // namespace sparsepath

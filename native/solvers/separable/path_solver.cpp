@@ -1,0 +1,227 @@
+#include "solvers/separable/path_solver.hpp"
+
+#include <utility>
+
+#include "runtime/error.hpp"
+#include "solvers/separable/certificate.hpp"
+
+namespace sparsepath {
+namespace {
+
+constexpr Index kMostSteps = 500;
+/** Steps in a row that may pass without progress. */
+constexpr Index kPatience = 4;
+/** A longer jump of lambda is bridged by rough solutions, which keeps the working set small. */
+constexpr double kLongestJump = 0.5;
+constexpr double kBridgeTolerance = 1e-2;
+constexpr double kLowestBridge = 1e-6;
+constexpr double kLongestExtrapolation = 1.5;
+
+/** How far to solve a step's model, if the error must fall to the share `wanted`. */
+double modelReduction(const Loss& loss, double wanted) {
+  // Unless the model is the loss itself, its own error soon dominates.
+  return std::clamp(wanted / 4, loss.isQuadratic() ? 1e-9 : 1e-2, 0.25);
+}
+
+/** Watches a descent for the moment when rounding stops it. */
+class Progress {
+ public:
+  explicit Progress(double resolvedFall) : resolvedFall_(resolvedFall) {}
+
+  /** Takes the error before a step, and the objective's fall in the step before. */
+  bool goesOn(double error, double fall) {
+    idle_ = error < 0.9 * least_ || fall > resolvedFall_ ? 0 : idle_ + 1;
+    least_ = std::min(least_, error);
+    return idle_ < kPatience && ++steps_ <= kMostSteps;
+  }
+
+ private:
+  double resolvedFall_;
+  double least_ = kInfinity;
+  Index idle_ = 0;
+  Index steps_ = 0;
+};
+
+}  // namespace
+
+PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
+    : problem_(problem),
+      iterate_(problem),
+      free_(problem, iterate_, seed),
+      all_(problem, iterate_, seed),
+      screening_(problem, iterate_, all_.set()) {
+  // The resolution depends on the null loss, so a poor start takes a second round.
+  for (Index round = 0; round < 2; ++round) {
+    nullLoss_ = iterate_.point.value.halfDeviance;
+    resolution_ = gradientResolution(problem.design.rows(), nullLoss_ + problem.loss.saturatedLoss());
+    settle({0, 0});
+  }
+  for (Index block = 0; block < problem.penalty.blocks(); ++block) {
+    if (!problem.penalty[block].isFree()) continue;
+    free_.set().add(block);
+    all_.set().add(block);
+  }
+  findLambdaMax();
+  if (!std::isfinite(nullLoss_) || !std::isfinite(lambdaMax_)) {
+    throw Error("NUMERICAL_RANGE",
+                "The largest lambda overflows. Rescale x and y, or the penalty's weights.");
+  }
+  // With a ridge, the certificate allows for a gradient on the free columns.
+  if (problem.penalty.at(0).ridge > 0) free_.set().retain([](Index) { return false; });
+  lambda_ = earlierLambda_ = lambdaMax_;
+  earlierBeta_ = iterate_.beta;
+}
+
+/** The largest gradient among the intercept and the free columns, per unit of magnitude. */
+double PathSolver::unsettled(Strength strength) {
+  const Indices columns = free_.set().columns();
+  updateGradient(problem_, columns, iterate_);
+  double largest = problem_.intercept ? std::abs(sum(iterate_.point.residual)) : 0;
+  for (const Index column : columns) {
+    const double gradient = iterate_.gradient[column] - strength.ridge * iterate_.beta[column];
+    largest = std::max(largest, std::abs(gradient) / problem_.magnitudes[column]);
+  }
+  return largest;
+}
+
+void PathSolver::settle(Strength strength) {
+  const double goal = resolution_ / 2;
+  Progress progress(kEpsilon * nullLoss_);
+  double fall = 0;
+  for (double error = unsettled(strength); error > goal && progress.goesOn(error, fall);) {
+    fall = free_.step(strength, modelReduction(problem_.loss, goal / error));
+    const double before = std::exchange(error, unsettled(strength));
+    if (error > goal) free_.reportShortfall(error / before);
+  }
+}
+
+/** The lambda at which the first block enters, with the free columns fitted under this lambda. */
+double PathSolver::entryLambda(double lambda) {
+  settle(problem_.penalty.at(lambda));
+  screening_.updateAll();
+  double entry = 0;
+  Vector resolved;
+  for (Index block = 0; block < problem_.penalty.blocks(); ++block) {
+    if (all_.set().contains(block)) continue;
+    resolvedGradient(problem_, iterate_, block, resolution_, resolved);
+    if (allZero(resolved)) continue;
+    const Values gradient = problem_.penalty.columns(block).of(iterate_.gradient);
+    entry = problem_.penalty[block].dualNorm(gradient, entry);
+  }
+  return entry;
+}
+
+void PathSolver::findLambdaMax() {
+  const bool hasFree = free_.set().size() > 0;
+  const bool hasPenalised = free_.set().size() < problem_.columns();
+  const bool ridgeGrows = problem_.penalty.at(1).ridge > problem_.penalty.at(0).ridge;
+  if (!hasPenalised) return;
+  if (!hasFree || !ridgeGrows) {
+    lambdaMax_ = entryLambda(0);
+    return;
+  }
+  // The free columns' fit depends on lambda through the ridge, so lambda max is a fixed point.
+  double high = std::max(entryLambda(0), entryLambda(1));
+  while (high < kInfinity && entryLambda(high) > high) high *= 2;
+  const double finest = kEpsilon * high;
+  for (double low = 0; high - low > finest;) {
+    const double middle = (low + high) / 2;
+    (entryLambda(middle) > middle ? low : high) = middle;
+  }
+  lambdaMax_ = high;
+  entryLambda(high);
+}
+
+Solution PathSolver::solve(double lambda, double tolerance) {
+  Solution solution;
+  if (nullLoss_ > 0) {
+    while (lambda > 0 && lambda < kLongestJump * lambda_ && lambda_ > kLowestBridge * lambdaMax_) {
+      advance(kLongestJump * lambda_, kBridgeTolerance * nullLoss_ * lambda_ / lambdaMax_);
+    }
+    solution.gap = advance(lambda, tolerance * nullLoss_) / nullLoss_;
+    solution.unexplained = iterate_.point.value.halfDeviance / nullLoss_;
+  }
+  solution.predictor.intercept = problem_.loss.level() + iterate_.intercept;
+  for (const Index column : all_.set().columns()) {
+    if (iterate_.beta[column] == 0) continue;
+    solution.predictor.columns.push_back(column);
+    solution.predictor.coefficients.push_back(iterate_.beta[column]);
+  }
+  return solution;
+}
+
+double PathSolver::advance(double lambda, double goal) {
+  const Strength strength = problem_.penalty.at(lambda);
+  screening_.advance(lambda_, lambda);
+  extrapolate(lambda);
+  settle(strength);
+  updateGradient(problem_, all_.set().columns(), iterate_);
+  screening_.admitCandidates();
+  double gap = 0;
+  do {
+    gap = descend(strength, goal);
+  } while (screening_.admitAny());
+  return gap;
+}
+
+/** Continues the line through the last two solutions. */
+void PathSolver::extrapolate(double lambda) {
+  const bool hasLine = lambda < lambda_ && lambda_ < earlierLambda_ && lambda_ < lambdaMax_;
+  const double reach =
+      hasLine ? std::min((lambda_ - lambda) / (earlierLambda_ - lambda_), kLongestExtrapolation) : 0;
+  earlierLambda_ = std::exchange(lambda_, lambda);
+
+  const Vector before = std::exchange(earlierBeta_, iterate_.beta);
+  const double interceptBefore = std::exchange(earlierIntercept_, iterate_.intercept);
+  if (reach == 0) return;
+  iterate_.intercept += reach * (iterate_.intercept - interceptBefore);
+  IndexList support;
+  Vector coefficients;
+  for (const WorkingSet::Member& member : all_.set().members()) {
+    const Range columns = problem_.penalty.columns(member.block);
+    for (Index column = columns.begin; column < columns.end; ++column) {
+      iterate_.beta[column] += reach * (iterate_.beta[column] - before[column]);
+    }
+    problem_.penalty[member.block].stopAtKinks(columns.of(earlierBeta_), columns.of(iterate_.beta));
+    for (Index column = columns.begin; column < columns.end; ++column) {
+      if (iterate_.beta[column] != 0) support.push_back(column);
+    }
+  }
+  // Forming the predictor afresh also sheds the rounding errors of earlier steps.
+  gather(iterate_.beta, support, coefficients);
+  Vector& predictor = iterate_.point.predictor;
+  std::fill(predictor.begin(), predictor.end(), iterate_.intercept);
+  problem_.design.accumulate(support, coefficients, {}, predictor);
+  problem_.loss.evaluate(iterate_.point, problem_.team);
+  ++iterate_.version;
+}
+
+bool PathSolver::hasEntered() {
+  const auto members = all_.set().members();
+  return std::any_of(members.begin(), members.end(), [&](const WorkingSet::Member& member) {
+    return !problem_.penalty[member.block].isFree() &&
+           !allZero(problem_.penalty.columns(member.block).of(iterate_.beta));
+  });
+}
+
+/** Steps until the gap over the working set is within `goal`, and returns that gap. */
+double PathSolver::descend(Strength strength, double goal) {
+  const auto measure = [&] {
+    return dualityGap(problem_, iterate_, all_.set(), strength, resolution_);
+  };
+  // Just below lambda max the null model is within any tolerance, but users expect an entry.
+  bool owesEntry = strength.lambda < lambdaMax_ && !hasEntered();
+  Progress progress(kEpsilon * nullLoss_);
+  double gap = measure();
+  for (double fall = 0; (gap > goal || owesEntry) && progress.goesOn(gap, fall);) {
+    owesEntry = false;
+    fall = all_.step(strength, modelReduction(problem_.loss, gap > goal ? goal / gap : 1));
+    settle(strength);
+    updateGradient(problem_, all_.set().columns(), iterate_);
+    const double before = std::exchange(gap, measure());
+    if (gap > goal) all_.reportShortfall(gap / before);
+  }
+  return gap;
+}
+
+}  // namespace sparsepath

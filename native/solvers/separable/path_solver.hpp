@@ -1,0 +1,60 @@
+#pragma once
+
+#include "solvers/separable/proximal_newton.hpp"
+#include "solvers/separable/screening.hpp"
+
+namespace sparsepath {
+
+/** A point of a path, in the design's columns. Losses are shares of the null model's. */
+struct Solution {
+  LinearPredictor predictor;
+  double gap = 0;
+  double unexplained = 0;
+};
+
+/** Follows the solution of a problem as lambda falls. */
+class PathSolver {
+ public:
+  /** Fits the null model and the free columns, and finds lambda max. */
+  PathSolver(const Problem& problem, std::uint64_t seed);
+
+  /** The least lambda at which all penalised blocks are 0. */
+  [[nodiscard]] double lambdaMax() const { return lambdaMax_; }
+
+  /** Half the deviance of the intercept and offset alone. */
+  [[nodiscard]] double nullLoss() const { return nullLoss_; }
+
+  /** Tells how many calls of `solve` will follow. */
+  void expect(Index lambdas) { screening_.expect(lambdas); }
+
+  /** Each lambda must be at most the one before. The gap exceeds `tolerance` if descent stalled. */
+  Solution solve(double lambda, double tolerance);
+
+ private:
+  void settle(Strength strength);
+  [[nodiscard]] double unsettled(Strength strength);
+  double entryLambda(double lambda);
+  void findLambdaMax();
+  double advance(double lambda, double goal);
+  void extrapolate(double lambda);
+  double descend(Strength strength, double goal);
+  [[nodiscard]] bool hasEntered();
+
+  const Problem& problem_;
+  Iterate iterate_;
+  /** Moves the intercept and the free columns. A dual point exists only where they are optimal. */
+  ProximalNewton free_;
+  ProximalNewton all_;
+  Screening screening_;
+  double nullLoss_ = 0;
+  double resolution_ = 0;
+  double lambdaMax_ = 0;
+
+  /** The lambda of the iterate, and the solution before it. */
+  double lambda_ = 0;
+  double earlierLambda_ = 0;
+  double earlierIntercept_ = 0;
+  Vector earlierBeta_;
+};
+
+}  // namespace sparsepath

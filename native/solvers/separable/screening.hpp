@@ -1,0 +1,53 @@
+#pragma once
+
+#include "solvers/separable/problem.hpp"
+#include "solvers/separable/working_set.hpp"
+
+namespace sparsepath {
+
+/**
+ * Decides which blocks are in the working set, and proves that the others belong at 0.
+ *
+ * The strong rule (Tibshirani and others, 2012) only nominates candidates, which are checked
+ * first. A block is admitted when its exact gradient violates the optimality conditions.
+ */
+class Screening {
+ public:
+  Screening(const Problem& problem, Iterate& iterate, WorkingSet& set);
+
+  /** Makes full checks read a sketch of the design, if that pays over this many values of lambda. */
+  void expect(Index lambdas);
+
+  /** Makes every block's gradient exact. */
+  void updateAll();
+
+  /** Moves on from the solution at `previous`: nominates candidates and drops idle blocks. */
+  void advance(double previous, double lambda);
+
+  /** Admits the candidates that violate. Returns whether there were any. */
+  bool admitCandidates();
+
+  /** The same for all blocks. If it returns false, those outside are optimal at 0. */
+  bool admitAny();
+
+ private:
+  [[nodiscard]] bool exceeds(Index block, double lambda) const;
+  void update(Indices blocks);
+  bool admit(Indices blocks);
+  void findSuspects();
+  void clearBySketch(Range blocks, std::vector<char>& cleared);
+
+  const Problem& problem_;
+  Iterate& iterate_;
+  WorkingSet& set_;
+  std::unique_ptr<Sketch> sketch_;
+  double lambda_ = 0;
+  /** The version of the iterate at which each block's gradient was last computed here. */
+  IndexList exactAt_;
+  IndexList candidates_;
+  /** The blocks that the last full check could not clear, and its version of the iterate. */
+  IndexList suspects_;
+  Index suspectsAt_ = -1;
+};
+
+}  // namespace sparsepath

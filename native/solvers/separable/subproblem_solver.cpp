@@ -1,0 +1,122 @@
+#include "solvers/separable/subproblem_solver.hpp"
+
+namespace sparsepath {
+namespace {
+
+constexpr Index kMostCycles = 200;
+/** Cycles in a row that may pass without a new least violation. */
+constexpr Index kPatience = 6;
+constexpr Index kMostKinksPerCycle = 32;
+constexpr Index kMostHalvings = 8;
+/** Solving Newton's equations further than this is wasted while the support may change. */
+constexpr double kTightestNewton = 1e-3;
+constexpr double kLoosestNewton = 0.3;
+/** Takes a step far enough past a kink that rounding cannot leave it short. */
+constexpr double kOvershoot = 1 + 1e-10;
+
+}  // namespace
+
+void SubproblemSolver::solve(double reduction) {
+  Violation violation = measure();
+  const double goal = reduction * violation.total;
+  double least = violation.total;
+  Outcome outcome = Outcome::fullStep;
+  for (Index cycle = 0, idle = 0; violation.total > goal && cycle < kMostCycles; ++cycle) {
+    if (outcome != Outcome::fullStep || violation.atZero > violation.total / 10) {
+      sweep_.run();
+      violation = measure();
+      if (violation.total <= goal) return;
+    }
+    const double wanted = std::clamp(goal / violation.total / 2, kTightestNewton, kLoosestNewton);
+    Index kinks = 0;
+    do {
+      outcome = takeNewtonStep(wanted);
+    } while (outcome == Outcome::reachedKink && ++kinks < kMostKinksPerCycle);
+
+    violation = measure();
+    idle = violation.total < 0.9 * least ? 0 : idle + 1;
+    least = std::min(least, violation.total);
+    if (idle >= kPatience) return;
+  }
+}
+
+SubproblemSolver::Violation SubproblemSolver::measure() {
+  const auto [lambda, ridge] = subproblem_.strength;
+  const Problem& problem = subproblem_.problem;
+  const Values beta = subproblem_.beta;
+  Vector& rest = trialGradient_;
+  rest = subproblem_.gradient;
+  for (Index at = 0; at < length(beta); ++at) rest[at] -= ridge * beta[at];
+  for (const auto& [block, positions] : subproblem_.set.members()) {
+    problem.penalty[block].subtractSubgradient(positions.of(beta), lambda, positions.of(rest));
+  }
+  double total = 0;
+  double atZero = 0;
+  for (Index at = 0; at < length(beta); ++at) {
+    const double term = square(rest[at] / problem.magnitudes[subproblem_.set.columns()[at]]);
+    total += term;
+    atZero += beta[at] == 0 ? term : 0;
+  }
+  return {std::sqrt(total), std::sqrt(atZero)};
+}
+
+SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction) {
+  system_.rebuild();
+  if (system_.size() == 0) return Outcome::failed;
+  direction_.assign(subproblem_.set.size(), 0.0);
+  scatter(newton_.solve(reduction), system_.positions(), direction_);
+  if (tryStep(1)) return Outcome::fullStep;
+
+  double kink = kInfinity;
+  if (subproblem_.strength.lambda > 0) {
+    for (const auto& [block, positions] : subproblem_.set.members()) {
+      kink = std::min(kink, subproblem_.problem.penalty[block].firstKink(
+                                positions.of(subproblem_.beta), positions.of(direction_)));
+    }
+  }
+  // A step that stops several coefficients at once is worth two more tries.
+  for (const double stride : {0.5, 0.125}) {
+    if (stride > kink && tryStep(stride)) return Outcome::reachedKink;
+  }
+  if (kink < 1 && tryStep(kink * kOvershoot)) return Outcome::reachedKink;
+  double stride = std::min(kink, 1.0);
+  for (Index halving = 0; halving < kMostHalvings; ++halving) {
+    stride /= 2;
+    if (tryStep(stride)) return Outcome::cutShort;
+  }
+  return Outcome::failed;
+}
+
+/** Takes the step, stopped at the kinks that it crosses, if that lowers the objective. */
+bool SubproblemSolver::tryStep(double stride) {
+  const WorkingSet& set = subproblem_.set;
+  Vector& beta = subproblem_.beta;
+  Vector& gradient = subproblem_.gradient;
+  trialBeta_ = beta;
+  for (Index at = 0; at < set.size(); ++at) trialBeta_[at] += stride * direction_[at];
+  if (subproblem_.strength.lambda > 0) {
+    for (const auto& [block, positions] : set.members()) {
+      subproblem_.problem.penalty[block].stopAtKinks(positions.of(beta), positions.of(trialBeta_));
+    }
+  }
+  step_.clear();
+  for (const Index at : system_.positions()) step_.push_back(trialBeta_[at] - beta[at]);
+
+  QuadraticModel& model = subproblem_.model();
+  model.start(gradient);
+  model.move(system_.positions(), step_);
+  model.gradient(set.positions(), trialGradient_);
+  subproblem_.spent += system_.productCost();
+
+  // The trapezoid rule is exact for a quadratic.
+  double change = penaltyChange(subproblem_, beta, trialBeta_);
+  for (Index at = 0; at < set.size(); ++at) {
+    change -= (gradient[at] + trialGradient_[at]) * (trialBeta_[at] - beta[at]) / 2;
+  }
+  if (!(change < 0)) return false;
+  beta.swap(trialBeta_);
+  gradient.swap(trialGradient_);
+  return true;
+}
+
+}  // namespace sparsepath

@@ -67,7 +67,7 @@ PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
                 "The largest lambda overflows. Rescale x and y, or the penalty's weights.");
   }
   // With a ridge, the certificate allows for a gradient on the free columns.
-  if (problem.penalty.at(0).ridge > 0) free_.set().retain([](Index) { return false; });
+  if (problem.penalty.at(1).ridge > 0) free_.set().retain([](Index) { return false; });
   lambda_ = earlierLambda_ = lambdaMax_;
   earlierBeta_ = iterate_.beta;
 }
@@ -135,8 +135,9 @@ void PathSolver::findLambdaMax() {
 Solution PathSolver::solve(double lambda, double tolerance) {
   Solution solution;
   if (nullLoss_ > 0) {
-    while (lambda > 0 && lambda < kLongestJump * lambda_ && lambda_ > kLowestBridge * lambdaMax_) {
-      advance(kLongestJump * lambda_, kBridgeTolerance * nullLoss_ * lambda_ / lambdaMax_);
+    const double lowest = lambda > 0 ? std::max(lambda, kLowestBridge * lambdaMax_) : kInfinity;
+    for (double bridge = std::min(lambda_, lambdaMax_); (bridge *= kLongestJump) > lowest;) {
+      advance(bridge, kBridgeTolerance * nullLoss_ * bridge / lambdaMax_);
     }
     solution.gap = advance(lambda, tolerance * nullLoss_) / nullLoss_;
     solution.unexplained = iterate_.point.value.halfDeviance / nullLoss_;
@@ -152,7 +153,7 @@ Solution PathSolver::solve(double lambda, double tolerance) {
 
 double PathSolver::advance(double lambda, double goal) {
   const Strength strength = problem_.penalty.at(lambda);
-  screening_.advance(lambda_, lambda);
+  screening_.advance(std::min(lambda_, lambdaMax_), lambda);
   extrapolate(lambda);
   settle(strength);
   updateGradient(problem_, all_.set().columns(), iterate_);

@@ -1,0 +1,49 @@
+cmake_minimum_required(VERSION 3.18)
+project(sparsepath LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# Only the pthread build of OpenBLAS is safe to call from several threads at once.
+find_library(OPENBLAS_LIBRARY libopenblas.a PATH_SUFFIXES openblas-pthread REQUIRED)
+find_path(OPENBLAS_INCLUDE_DIR openblas_config.h PATH_SUFFIXES openblas-pthread openblas REQUIRED)
+find_path(EIGEN_INCLUDE_DIR Eigen/Eigenvalues PATH_SUFFIXES eigen3 REQUIRED)
+find_package(Threads REQUIRED)
+
+include_directories(native)
+add_compile_options(-Wall -Wextra -fno-math-errno -fno-trapping-math)
+
+file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cpp)
+list(FILTER SOURCES EXCLUDE REGEX "/kernels/loops/")
+add_library(sparsepath MODULE ${SOURCES})
+set_target_properties(sparsepath PROPERTIES PREFIX "" SUFFIX ".node")
+target_include_directories(sparsepath SYSTEM PRIVATE
+  ${CMAKE_JS_INC} ${EIGEN_INCLUDE_DIR} ${OPENBLAS_INCLUDE_DIR})
+target_compile_definitions(sparsepath PRIVATE
+  NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL
+  NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS EIGEN_MPL2_ONLY)
+target_link_libraries(sparsepath PRIVATE ${OPENBLAS_LIBRARY} Threads::Threads)
+# Without nodelete, Node unloads the addon when the last worker that uses it ends.
+target_link_options(sparsepath PRIVATE
+  -static-libstdc++ -static-libgcc LINKER:--wrap=getenv LINKER:-z,nodelete LINKER:--gc-sections
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/binding/exports.map)
+
+# The vector loops, once per instruction level. The addon picks one when it loads.
+function(add_level name table)
+  add_library(loops_${name} OBJECT native/kernels/loops/level.cpp)
+  target_compile_definitions(loops_${name} PRIVATE
+    SPARSEPATH_LEVEL=${name} SPARSEPATH_TABLE=${table} SPARSEPATH_LEVEL_NAME="${name}")
+  target_compile_options(loops_${name} PRIVATE -ffp-contract=fast ${ARGN})
+  target_link_libraries(sparsepath PRIVATE loops_${name})
+endfunction()
+
+add_level(baseline kBaselineLoops)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_level(avx2 kAvx2Loops -mavx2 -mfma)
+  add_level(avx512 kAvx512Loops
+    -mavx2 -mfma -mavx512f -mavx512bw -mavx512dq -mavx512vl -mprefer-vector-width=512)
+endif()

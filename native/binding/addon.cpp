@@ -1,0 +1,68 @@
+#include <array>
+#include <string_view>
+
+#include "binding/failure.hpp"
+#include "binding/job.hpp"
+#include "kernels/dispatch.hpp"
+
+namespace sparsepath {
+namespace {
+
+struct Engine {
+  std::string_view name;
+  std::unique_ptr<Task> (*read)(const Fields&);
+};
+
+constexpr std::array kEngines{Engine{"separable", readSeparableTask}};
+
+std::unique_ptr<Task> readTask(const Fields& request) {
+  const std::string name = request.text("engine");
+  for (const Engine& engine : kEngines) {
+    if (engine.name == name) return engine.read(request);
+  }
+  throw Error("INVALID_OPTION", "There is no engine named " + name + ".");
+}
+
+/** (request, onProgress?) => result. */
+Napi::Value run(const Napi::CallbackInfo& call) {
+  const Napi::Env env = call.Env();
+  const Fields request(call[0]);
+  const std::unique_ptr<Task> task = readTask(request);
+  const std::atomic<bool> cancelled{false};
+  Team team(request.integer("threads"), cancelled);
+  task->run(team, [&](Index completed, Index total) {
+    if (!call[1].IsFunction()) return;
+    const Napi::HandleScope scope(env);
+    call[1].As<Napi::Function>()({Napi::Value::From(env, completed), Napi::Value::From(env, total)});
+  });
+  return task->result(env);
+}
+
+/** (request, listener) => cancel. */
+Napi::Value start(const Napi::CallbackInfo& call) {
+  const Fields request(call[0]);
+  return startJob(readTask(request), request.integer("threads"), call[0].As<Napi::Object>(),
+                  call[1].As<Napi::Function>());
+}
+
+template <auto kFunction>
+Napi::Value guarded(const Napi::CallbackInfo& call) {
+  try {
+    return kFunction(call);
+  } catch (...) {
+    throw toJavaScript(call.Env(), std::current_exception());
+  }
+}
+
+Napi::Object initialize(Napi::Env env, Napi::Object exports) {
+  exports.Set("instructionLevel", loops().name);
+  exports.Set("run", Napi::Function::New<guarded<run>>(env));
+  exports.Set("start", Napi::Function::New<guarded<start>>(env));
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(sparsepath, initialize)
+
+}  // namespace sparsepath

@@ -1,0 +1,151 @@
+#include "binding/job.hpp"
+
+#include <cstdlib>
+#include <set>
+
+#include "binding/failure.hpp"
+
+namespace sparsepath {
+namespace {
+
+class Job;
+
+/** The jobs of every JavaScript thread. They must end before exit unloads OpenBLAS. */
+class RunningJobs {
+ public:
+  static RunningJobs& instance() {
+    // Never destroyed, because worker threads may outlive static destructors.
+    static RunningJobs& jobs = *new RunningJobs();
+    return jobs;
+  }
+
+  void add(Job* job) {
+    const std::lock_guard lock(mutex_);
+    jobs_.insert(job);
+  }
+
+  void remove(Job* job) {
+    const std::lock_guard lock(mutex_);
+    jobs_.erase(job);
+  }
+
+ private:
+  RunningJobs() {
+    std::atexit([] { instance().stopAll(); });
+  }
+
+  void stopAll();
+
+  std::mutex mutex_;
+  std::set<Job*> jobs_;
+};
+
+class Job {
+ public:
+  Job(std::unique_ptr<Task> task, Napi::Object inputs)
+      : task_(std::move(task)), inputs_(Napi::Persistent(inputs)) {}
+
+  /** From here on the channel owns the job, and deletes it once it has closed. */
+  static Napi::Function start(std::unique_ptr<Job> owned, Index threads, Napi::Function listener) {
+    const Napi::Env env = listener.Env();
+    const auto cancel = Napi::Function::New(
+        env, [cancelled = owned->cancelled_](const Napi::CallbackInfo&) { *cancelled = true; });
+    owned->channel_ = Channel::New(env, listener, "sparsepath", 0, 1, owned.get(), &Job::close);
+    Job* job = owned.release();
+    // Hooks run last first, so the thread ends before Node tears down the channel.
+    napi_add_env_cleanup_hook(env, &Job::stopHook, job);
+    try {
+      job->thread_ = std::thread([job, threads] { job->work(threads); });
+    } catch (...) {
+      job->failure_ = std::current_exception();
+      job->finish();
+    }
+    RunningJobs::instance().add(job);
+    return cancel;
+  }
+
+  void stop() {
+    *cancelled_ = true;
+    const std::lock_guard lock(joining_);
+    if (thread_.joinable()) thread_.join();
+  }
+
+ private:
+  struct Progress {
+    Index completed;
+    Index total;
+  };
+
+  /** A null message means that the work has ended. */
+  static void deliver(Napi::Env env, Napi::Function listener, Job* job, Progress* message) {
+    const std::unique_ptr<Progress> progress(message);
+    if (env == nullptr) return;
+    if (progress) {
+      listener({Napi::String::New(env, "progress"), Napi::Value::From(env, progress->completed),
+                Napi::Value::From(env, progress->total)});
+    } else {
+      job->deliverOutcome(env, listener);
+    }
+  }
+
+  using Channel = Napi::TypedThreadSafeFunction<Job, Progress, &Job::deliver>;
+
+  static void stopHook(void* job) { static_cast<Job*>(job)->stop(); }
+
+  static void close(Napi::Env env, void* /*data*/, Job* finished) {
+    const std::unique_ptr<Job> job(finished);
+    napi_remove_env_cleanup_hook(env, &Job::stopHook, finished);
+    job->stop();
+    RunningJobs::instance().remove(finished);
+  }
+
+  void work(Index threads) {
+    try {
+      Team team(threads, *cancelled_);
+      task_->run(team, [this](Index completed, Index total) {
+        auto progress = std::make_unique<Progress>(Progress{completed, total});
+        if (channel_.NonBlockingCall(progress.get()) == napi_ok) std::ignore = progress.release();
+      });
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+    finish();
+  }
+
+  void finish() {
+    if (channel_.NonBlockingCall(nullptr) != napi_closing) channel_.Release();
+  }
+
+  void deliverOutcome(Napi::Env env, Napi::Function listener) {
+    Napi::Value outcome;
+    try {
+      if (!failure_) outcome = task_->result(env);
+    } catch (...) {
+      failure_ = std::current_exception();
+    }
+    if (failure_) outcome = toJavaScript(env, failure_).Value();
+    listener({Napi::String::New(env, failure_ ? "failed" : "done"), outcome});
+  }
+
+  std::unique_ptr<Task> task_;
+  Napi::ObjectReference inputs_;
+  std::shared_ptr<std::atomic<bool>> cancelled_ = std::make_shared<std::atomic<bool>>(false);
+  Channel channel_;
+  std::mutex joining_;
+  std::thread thread_;
+  std::exception_ptr failure_;
+};
+
+void RunningJobs::stopAll() {
+  const std::lock_guard lock(mutex_);
+  for (Job* job : jobs_) job->stop();
+}
+
+}  // namespace
+
+Napi::Function startJob(std::unique_ptr<Task> task, Index threads, Napi::Object inputs,
+                        Napi::Function listener) {
+  return Job::start(std::make_unique<Job>(std::move(task), inputs), threads, listener);
+}
+
+}  // namespace sparsepath

@@ -2,6 +2,7 @@
 
 #include "kernels/dispatch.hpp"
 #include "loss/loss.hpp"
+#include "runtime/error.hpp"
 
 namespace sparsepath {
 namespace {
@@ -13,11 +14,13 @@ class GaussianLoss final : public RowLoss {
       : observations_(observations),
         target_(observations.response.begin(), observations.response.end()) {
     addScaled(-1, observations.offset, target_);
-    if (!intercept) return;
-    // Taking out a typical value first leaves exact zeros if the response is constant.
     const Values weights = observations.weights;
-    takeOut(target_[std::max_element(weights.begin(), weights.end()) - weights.begin()]);
-    takeOut(inner(weights, target_) / sum(weights));
+    if (intercept) {
+      // Taking out a typical value first leaves exact zeros if the response is constant.
+      takeOut(target_[largestAt(weights)]);
+      takeOut(inner(weights, target_) / sum(weights));
+    }
+    requireSquarable();
   }
 
   [[nodiscard]] Vector means(Values predictor) const override {
@@ -33,6 +36,16 @@ class GaussianLoss final : public RowLoss {
   void takeOut(double level) {
     level_ += level;
     for (double& value : target_) value -= level;
+  }
+
+  void requireSquarable() const {
+    double largest = 0;
+    for (Index row = 0; row < length(target_); ++row) {
+      if (observations_.weights[row] > 0) largest = std::max(largest, std::abs(target_[row]));
+    }
+    if (!allFinite(target_) || largest > 1e120 || (largest > 0 && largest < 1e-120)) {
+      throw Error("NUMERICAL_RANGE", "y has values too large or too small to square. Rescale it.");
+    }
   }
 
   LossValue evaluateChunk(Range rows, LossPoint& point) const override {

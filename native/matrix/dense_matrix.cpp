@@ -18,7 +18,7 @@ class DenseMatrix final : public Matrix {
 
   std::vector<ColumnSummary> summarize(Values weights, Team& team) const override {
     std::vector<ColumnSummary> summaries(cols());
-    const Index typicalRow = heaviestRow(weights);
+    const Index typicalRow = largestAt(weights);
     const auto moments = denseLoops<Scalar>().moments;
     team.split(cols(), static_cast<double>(rows()), [&](Range piece) {
       for (Index col = piece.begin; col < piece.end; ++col) {

@@ -138,7 +138,7 @@ class SparseMatrix final : public Matrix {
     const RowWeights rowWeights{
         weights, std::accumulate(weights.begin(), weights.end(), 0.0),
         std::count_if(weights.begin(), weights.end(), [](double weight) { return weight > 0; })};
-    const Index typicalRow = heaviestRow(weights);
+    const Index typicalRow = largestAt(weights);
     std::vector<ColumnSummary> summaries(cols());
     team.split(cols(), 8.0 * length(columns_.values) / cols(), [&](Range piece) {
       for (Index col = piece.begin; col < piece.end; ++col) {

@@ -42,8 +42,4 @@ ColumnSummary summarizeColumn(Index col, double typicalEntry, const MomentsAbout
   return {mean, variance};
 }
 
-inline Index heaviestRow(Values weights) {
-  return std::max_element(weights.begin(), weights.end()) - weights.begin();
-}
-
 }  // namespace sparsepath

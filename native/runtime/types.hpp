@@ -72,9 +72,13 @@ inline double sum(Values values) {  // NOLINT(misc-no-recursion)
   return sum(values.first(values.size() / 2)) + sum(values.subspan(values.size() / 2));
 }
 
+inline Index largestAt(Values values) {
+  return std::max_element(values.begin(), values.end()) - values.begin();
+}
+
 /** Weights that are not all 0, scaled to sum to 1. */
 inline Vector asShares(Values weights) {
-  const double largest = *std::max_element(weights.begin(), weights.end());
+  const double largest = weights[largestAt(weights)];
   Vector shares(weights.begin(), weights.end());
   for (double& share : shares) share /= largest;
   const double total = sum(shares);

@@ -1,7 +1,5 @@
 #include "solvers/separable/fit.hpp"
 
-#include <optional>
-
 #include "runtime/error.hpp"
 #include "solvers/separable/compression.hpp"
 
@@ -18,7 +16,9 @@ class Solver {
  public:
   Solver(const Problem& problem, const PathRequest& request, Index lambdas)
       : problem_(problem), request_(request), lambdas_(lambdas) {
-    if (Compression::pays(problem, lambdas, request.tolerance)) compression_.emplace(problem);
+    if (Compression::pays(problem, lambdas, request.tolerance)) {
+ compression_ = std::make_unique<Compression>(problem);
+}
     start();
   }
 
@@ -41,15 +41,15 @@ class Solver {
 
  private:
   void start() {
-    solver_.emplace(compression_ ? compression_->problem() : problem_, request_.seed);
+    solver_ = std::make_unique<PathSolver>(compression_ ? compression_->problem() : problem_, request_.seed);
     solver_->expect(lambdas_);
   }
 
   const Problem& problem_;
   const PathRequest& request_;
   Index lambdas_;
-  std::optional<Compression> compression_;
-  std::optional<PathSolver> solver_;
+  std::unique_ptr<Compression> compression_;
+  std::unique_ptr<PathSolver> solver_;
 };
 
 double ridgeLambdaMax(const Problem& problem, const PathRequest& request,

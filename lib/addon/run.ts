@@ -1,0 +1,87 @@
+import { availableParallelism } from 'node:os';
+import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
+import { loadAddon } from './load.js';
+import type { SeparableRequest, SeparableResult } from './protocol.js';
+import { leaseThreads } from './threads.js';
+
+/** Models fitted so far. The total falls if a path ends early. */
+export interface Progress {
+  readonly completed: number;
+  readonly total: number;
+}
+
+export interface Control {
+  /** The most threads to use. The result does not depend on it. Default: the idle cores. */
+  readonly threads?: number;
+  /** Stops the fit, which then fails with the code `ABORTED`. */
+  readonly signal?: AbortSignal;
+  /** Called after each model. If it throws, the fit stops and fails with that error. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+function translate(error: unknown): unknown {
+  if (!(error instanceof Object && 'sparsepathCode' in error && 'message' in error)) return error;
+  return new SparsepathError(error.sparsepathCode as ErrorCode, String(error.message));
+}
+
+export function runSync(request: SeparableRequest, control: Control): SeparableResult {
+  const { threads = availableParallelism(), signal, onProgress } = control;
+  throwIfAborted(signal);
+  // Thrown values that are not objects would not survive the way through native code.
+  let thrown: { value: unknown } | undefined;
+  const report = (completed: number, total: number): void => {
+    try {
+      onProgress?.({ completed, total });
+      throwIfAborted(signal);
+    } catch (value) {
+      thrown = { value };
+      throw new Error('The progress callback stopped the fit.');
+    }
+  };
+  try {
+    return loadAddon().run({ ...request, threads }, onProgress && report);
+  } catch (error) {
+    throw thrown ? thrown.value : translate(error);
+  }
+}
+
+/** Settles only once the native thread has let go of the input. */
+export async function runAsync(request: SeparableRequest, control: Control): Promise<SeparableResult> {
+  const { signal, onProgress } = control;
+  throwIfAborted(signal);
+  const lease = await leaseThreads(control.threads, signal);
+  let cancel = (): void => {};
+  const onAbort = (): void => cancel();
+  let thrown: { value: unknown } | undefined;
+  const report = (completed: number, total: number): void => {
+    try {
+      if (!thrown && !signal?.aborted) onProgress?.({ completed, total });
+    } catch (value) {
+      thrown = { value };
+      cancel();
+    }
+  };
+  const throwIfStopped = (): void => {
+    if (thrown) throw thrown.value;
+    throwIfAborted(signal);
+  };
+  try {
+    throwIfAborted(signal);
+    signal?.addEventListener('abort', onAbort);
+    const result = await new Promise<SeparableResult>((resolve, reject) => {
+      cancel = loadAddon().start({ ...request, threads: lease.threads }, (...event) => {
+        if (event[0] === 'progress') report(event[1], event[2]);
+        else if (event[0] === 'done') resolve(event[1]);
+        else reject(event[1]);
+      });
+    });
+    throwIfStopped();
+    return result;
+  } catch (error) {
+    throwIfStopped();
+    throw translate(error);
+  } finally {
+    signal?.removeEventListener('abort', onAbort);
+    lease.release();
+  }
+}

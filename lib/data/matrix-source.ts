@@ -1,0 +1,47 @@
+import type { CheckedMatrix } from '../addon/protocol.js';
+import { SparsepathError } from '../errors.js';
+import { inSlices, type Sliced } from './slices.js';
+import { allocate } from './vectors.js';
+
+/** A matrix of known shape whose entries are still the caller's. */
+export interface MatrixSource {
+  readonly rows: number;
+  readonly cols: number;
+  /** With `copy`, the result does not use any memory that the caller can take away. */
+  load(copy: boolean): Sliced<CheckedMatrix>;
+}
+
+let loads = 0;
+/** Tells this module's ids from those of another copy of it that shares the addon. */
+const instance: string = Math.random().toString(36);
+
+export function nextMatrixId(): string {
+  loads += 1;
+  return `${instance}:${loads}`;
+}
+
+/** Shared memory can be neither detached nor shrunk. */
+function isPinned(data: Float64Array | Float32Array): boolean {
+  return Object.prototype.toString.call(data.buffer) === '[object SharedArrayBuffer]';
+}
+
+export function changedError(name: string): SparsepathError {
+  return new SparsepathError('INVALID_INPUT', `${name} was resized or detached while it was being read.`);
+}
+
+/** `data` itself if that is allowed or safe, and else a copy. */
+export function* secure<Data extends Float64Array | Float32Array>(
+  data: Data,
+  kind: new (length: number) => Data,
+  length: number,
+  copy: boolean,
+): Sliced<Data> {
+  if (data.length !== length) throw changedError('x.data');
+  if (!copy || isPinned(data)) return data;
+  const own = allocate(kind, length);
+  yield* inSlices(length, 1, (begin, end) => {
+    if (data.length !== length) throw changedError('x.data');
+    own.set(data.subarray(begin, end), begin);
+  });
+  return own;
+}

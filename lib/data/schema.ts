@@ -1,0 +1,75 @@
+import * as v from 'valibot';
+import { describe, type ErrorCode, mismatch, SparsepathError, suggest } from '../errors.js';
+import { isList } from './vectors.js';
+
+// The message of each schema here completes "<name> must ...".
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+export function numberThat(holds: (value: number) => boolean, requirement: string): v.GenericSchema<number> {
+  return v.custom<number>((value) => typeof value === 'number' && holds(value), requirement);
+}
+
+export function integerFrom(least: number, most: number): v.GenericSchema<number> {
+  return numberThat(
+    (value) => Number.isInteger(value) && value >= least && value <= most,
+    `be an integer from ${least} to ${most}`,
+  );
+}
+
+export function oneOf<const Choices extends readonly (string | boolean)[]>(
+  choices: Choices,
+): v.GenericSchema<Choices[number]> {
+  return v.custom<Choices[number]>(
+    (value) => choices.some((choice) => choice === value),
+    `be one of ${choices.map(describe).join(', ')}`,
+  );
+}
+
+export const finite: v.GenericSchema<number> = numberThat(Number.isFinite, 'be a finite number');
+export const nonNegative: v.GenericSchema<number> = numberThat(
+  (value) => value >= 0 && value < Number.POSITIVE_INFINITY,
+  'be a finite number, 0 or more',
+);
+export const flag: v.GenericSchema<boolean> = v.boolean('be true or false');
+export const text: v.GenericSchema<string> = v.string('be a string');
+
+/** An array or typed array that is not empty, as a frozen copy. */
+export function listOf<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, readonly Item[]> {
+  return v.pipe(
+    v.unknown(),
+    v.transform((value) => (isList(value) && !Array.isArray(value) ? Array.from(value) : value)),
+    v.array(item, 'be an array'),
+    v.nonEmpty('not be empty'),
+    v.transform((items) => Object.freeze(items)),
+  );
+}
+
+/** The error for the first fault that a schema found. `root` names the whole input. */
+export function explain(issue: v.BaseIssue<unknown>, code: ErrorCode, root: string): SparsepathError {
+  const steps = (issue.path ?? []).map(({ key }) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
+  const name = steps.join('').slice(1) || root;
+  if (issue.path?.at(-1)?.origin !== 'key') return mismatch(code, name, issue.message, issue.input);
+  return new SparsepathError(code, `${name} is ${issue.expected === 'never' ? 'not expected' : 'required'}.`);
+}
+
+/** Makes a reader of options. It returns a frozen copy, and names `owner` in its errors. */
+export function optionReader<const Entries extends v.ObjectEntries>(
+  owner: string,
+  entries: Entries,
+): (options: unknown) => Readonly<v.InferOutput<v.ObjectSchema<Entries, undefined>>> {
+  const schema = v.object(entries);
+  return (options: unknown = {}) => {
+    if (!isRecord(options)) throw mismatch('INVALID_OPTION', `The options of ${owner}`, 'be an object', options);
+    const unknown = Object.keys(options).find((name) => !Object.hasOwn(entries, name));
+    if (unknown !== undefined) {
+      const hint = suggest(unknown, Object.keys(entries));
+      throw new SparsepathError('UNKNOWN_OPTION', `${owner} has no option ${describe(unknown)}. ${hint}`);
+    }
+    const result = v.safeParse(schema, options, { abortEarly: true });
+    if (!result.success) throw explain(result.issues[0], 'INVALID_OPTION', owner);
+    return Object.freeze(result.output);
+  };
+}

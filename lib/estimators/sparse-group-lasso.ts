@@ -1,0 +1,27 @@
+import * as v from 'valibot';
+import { optionReader } from '../data/schema.js';
+import { Estimator } from './estimator.js';
+import { type GroupOptions, groupEntries, type L1Options, l1Entries, pathEntries, share } from './options.js';
+
+export interface SparseGroupLassoOptions extends GroupOptions, L1Options {
+  /** α: 1 is the lasso and 0 is the group lasso. Default: 0.05. */
+  readonly l1Ratio?: number;
+}
+
+const readOptions = optionReader('SparseGroupLasso', {
+  ...groupEntries,
+  ...pathEntries,
+  ...l1Entries,
+  l1Ratio: v.optional(share, 0.05),
+});
+
+/**
+ * Selects groups, and columns within them, with λ [(1 − α) Σ γ_g ‖β_g‖ + α Σ ξ_j |β_j|]
+ * (Simon and others, 2013).
+ */
+export class SparseGroupLasso extends Estimator {
+  constructor(options: SparseGroupLassoOptions) {
+    const settings = readOptions(options);
+    super(settings, { normShare: 1 - settings.l1Ratio, l1Share: settings.l1Ratio, ridgeShare: 0 });
+  }
+}

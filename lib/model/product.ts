@@ -1,0 +1,40 @@
+import type { CheckedDense, CheckedMatrix, CheckedSparse } from '../addon/protocol.js';
+import { badEntry } from '../data/vectors.js';
+
+// In TypeScript, so that a saved model predicts without native code.
+
+function notFinite(value: number, row: number, col: number): Error {
+  return badEntry('x', value, `row ${row}, column ${col}`);
+}
+
+function multiplyDense({ rows, cols, order, data }: CheckedDense, beta: Float64Array, out: Float64Array): void {
+  const byColumn = order === 'column';
+  const [lines, across] = byColumn ? [cols, rows] : [rows, cols];
+  for (let line = 0; line < lines; line += 1) {
+    for (let place = 0; place < across; place += 1) {
+      const value = data[line * across + place];
+      const row = byColumn ? place : line;
+      const col = byColumn ? line : place;
+      if (!Number.isFinite(value)) throw notFinite(value, row, col);
+      out[row] += value * beta[col];
+    }
+  }
+}
+
+function multiplySparse({ order, data, indices, indptr }: CheckedSparse, beta: Float64Array, out: Float64Array): void {
+  const byColumn = order === 'column';
+  for (let line = 0; line + 1 < indptr.length; line += 1) {
+    for (let at = indptr[line]; at < indptr[line + 1]; at += 1) {
+      const row = byColumn ? indices[at] : line;
+      const col = byColumn ? line : indices[at];
+      if (!Number.isFinite(data[at])) throw notFinite(data[at], row, col);
+      out[row] += data[at] * beta[col];
+    }
+  }
+}
+
+/** out += x beta. Each row adds its terms in column order, whatever the layout. */
+export function addProduct(x: CheckedMatrix, beta: Float64Array, out: Float64Array): void {
+  if ('indptr' in x) multiplySparse(x, beta, out);
+  else multiplyDense(x, beta, out);
+}

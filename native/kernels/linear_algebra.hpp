@@ -8,6 +8,9 @@ namespace sparsepath {
 /** Replaces the lower triangle with L, where A = LL'. False if A is not positive definite. */
 bool factorCholesky(MatrixView a);
 
+/** The cost of that, in entries of a matrix-vector product: a third of its multiply-adds. */
+inline double choleskyCost(Index size) { return std::pow(static_cast<double>(size), 3) / 18; }
+
 /** Solves LL'x = b in place. */
 void solveCholesky(MatrixView lower, MutableValues b);
 

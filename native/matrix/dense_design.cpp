@@ -18,8 +18,6 @@ constexpr Index kCrossRows = 512;
 constexpr Index kPackedColumns = 96;
 constexpr Index kCrossColumnsPerTask = 128;
 constexpr Index kMostPartialEntries = Index{1} << 22;
-/** How much faster a multiply-add is in `cross` than in `dot`. */
-constexpr double kCrossSpeedup = 4;
 
 }  // namespace
 

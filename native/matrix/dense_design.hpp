@@ -5,6 +5,9 @@
 
 namespace sparsepath {
 
+/** How much faster a multiply-add is in a dense `cross` than in `dot`. */
+inline constexpr double kCrossSpeedup = 4;
+
 /** Dense columns, read in place. Tall products are split among threads by row, others by column. */
 template <class Scalar>
 class DenseDesign final : public Design {

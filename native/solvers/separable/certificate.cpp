@@ -1,55 +1,64 @@
 #include "solvers/separable/certificate.hpp"
 
+#include "kernels/dispatch.hpp"
+
 namespace sparsepath {
 
-double gradientResolution(Index rows, double nullLoss) {
-  return (8 + std::sqrt(static_cast<double>(rows)) / 4) * kEpsilon * std::sqrt(2 * nullLoss);
+double penaltyValue(const Penalty& penalty, const Candidate& candidate, Strength strength) {
+  double norms = 0;
+  for (const auto& [block, positions] : candidate.set.members()) {
+    norms += penalty[block].value(positions.of(candidate.beta));
+  }
+  return strength.lambda * norms + strength.ridge * inner(candidate.beta, candidate.beta) / 2;
 }
 
-void resolvedGradient(const Problem& problem, const Iterate& iterate, Index block,
-                      double resolution, Vector& out) {
-  const Range columns = problem.penalty.columns(block);
-  out.resize(columns.size());
-  for (Index j = 0; j < columns.size(); ++j) {
-    const Index column = columns.begin + j;
-    out[j] = softThreshold(iterate.gradient[column], resolution * problem.magnitudes[column]);
+void Certificate::calibrate(double nullLoss) {
+  const double roundings = 8 + std::sqrt(static_cast<double>(problem_.design.rows())) / 4;
+  resolution_ = roundings * kEpsilon * std::sqrt(2 * (nullLoss + problem_.loss.saturatedLoss()));
+}
+
+void Certificate::resolve(Index block, Values gradient, Vector& out) const {
+  const Values magnitudes = problem_.penalty.columns(block).of(problem_.magnitudes);
+  out.resize(gradient.size());
+  for (Index j = 0; j < length(out); ++j) {
+    out[j] = softThreshold(gradient[j], resolution_ * magnitudes[j]);
   }
 }
 
-double dualityGap(const Problem& problem, const Iterate& iterate, const WorkingSet& set,
-                  Strength strength, double resolution) {
+double Certificate::gap(const Iterate& iterate, const WorkingSet& set, Strength strength) const {
+  Vector beta;
+  Vector gradient;
+  gather(iterate.beta, set.columns(), beta);
+  gather(iterate.gradient, set.columns(), gradient);
+  const Candidate candidate{set, beta, gradient, iterate.point.value};
+  if (!problem_.intercept || std::abs(sum(iterate.point.residual)) <= resolution_) {
+    return gap(candidate, strength);
+  }
+  // Unless the intercept is optimal, the only dual point at hand is 0.
+  return candidate.loss.halfDeviance + penaltyValue(problem_.penalty, candidate, strength);
+}
+
+double Certificate::gap(const Candidate& candidate, Strength strength) const {
+  if (!allFinite(candidate.gradient)) return kInfinity;
   const auto [lambda, ridge] = strength;
   Vector gradient;
   double dualNorm = lambda;
   // The conjugate of a norm plus a ridge is excess^2 / (2 ridge).
   double conjugate = 0;
-  for (const WorkingSet::Member& member : set.members()) {
-    const BlockPenalty penalty = problem.penalty[member.block];
-    resolvedGradient(problem, iterate, member.block, resolution, gradient);
-    if (!allFinite(gradient)) return kInfinity;
+  for (const auto& [block, positions] : candidate.set.members()) {
+    const BlockPenalty penalty = problem_.penalty[block];
+    resolve(block, positions.of(candidate.gradient), gradient);
     dualNorm = penalty.dualNorm(gradient, dualNorm);
     if (ridge > 0) conjugate += square(std::max(penalty.excess(gradient, lambda), 0.0)) / ridge / 2;
   }
+  const double penalty = penaltyValue(problem_.penalty, candidate, strength);
+  const double alignment = inner(candidate.gradient, candidate.beta);
 
-  double penaltyValue = 0;
-  double alignment = 0;
-  for (const WorkingSet::Member& member : set.members()) {
-    const Range columns = problem.penalty.columns(member.block);
-    const Values beta = columns.of(iterate.beta);
-    penaltyValue += lambda * problem.penalty[member.block].value(beta);
-    penaltyValue += ridge * blockInner(beta, beta) / 2;
-    alignment += blockInner(columns.of(iterate.gradient), beta);
-  }
-
-  // Unless the intercept is optimal, the only dual point at hand is 0.
-  if (problem.intercept && !(std::abs(sum(iterate.point.residual)) <= resolution)) {
-    return iterate.point.value.halfDeviance + penaltyValue;
-  }
   // Either shrink the residual until it is feasible, or keep it and pay the conjugate.
   const double shrinkage = dualNorm > lambda ? lambda / dualNorm : 1;
-  double gap = iterate.point.value.gapAt(shrinkage) + std::abs(penaltyValue - shrinkage * alignment);
-  if (ridge > 0) gap = std::min(gap, std::abs(penaltyValue + conjugate - alignment));
-  return gap + kEpsilon * penaltyValue;
+  double gap = candidate.loss.gapAt(shrinkage) + std::abs(penalty - shrinkage * alignment);
+  if (ridge > 0) gap = std::min(gap, std::abs(penalty + conjugate - alignment));
+  return gap + kEpsilon * penalty;
 }
 
 }  // namespace sparsepath

@@ -5,21 +5,45 @@
 
 namespace sparsepath {
 
-/** The rounding error in the gradient of a column of magnitude 1, given the null half deviance. */
-double gradientResolution(Index rows, double nullLoss);
+/** Coefficients and their gradient, by position in a working set, with the loss there. */
+struct Candidate {
+  const WorkingSet& set;
+  Values beta;
+  Values gradient;
+  LossValue loss;
+};
+
+/** The penalty, ridge included. */
+double penaltyValue(const Penalty& penalty, const Candidate& candidate, Strength strength);
 
 /**
- * Bounds how far the objective is above its minimum over the working set, by the dual point
- * s theta. It holds for the whole problem if no other block has an excess.
+ * Bounds how far the objective is above its minimum, by the dual point s theta.
  *
- * A gradient counts as feasible if it is so within `resolution`, which is what lets the intercept,
- * a free column or lambda = 0 have a certificate.
+ * A gradient counts as feasible if it is so within its rounding error, which is what lets the
+ * intercept, a free column or lambda = 0 have a certificate.
  */
-double dualityGap(const Problem& problem, const Iterate& iterate, const WorkingSet& set,
-                  Strength strength, double resolution);
+class Certificate {
+ public:
+  explicit Certificate(const Problem& problem) : problem_(problem) {}
 
-/** The gradient of a block, moved towards 0 by its rounding error. */
-void resolvedGradient(const Problem& problem, const Iterate& iterate, Index block,
-                      double resolution, Vector& out);
+  /** Sets the scale of the residuals, from half the deviance of the null model. */
+  void calibrate(double nullLoss);
+
+  /** The rounding error in the gradient of a column of magnitude 1. */
+  [[nodiscard]] double resolution() const { return resolution_; }
+
+  /** A block's gradient, moved towards 0 by its rounding error. */
+  void resolve(Index block, Values gradient, Vector& out) const;
+
+  /** The gap over a working set. It holds for the whole problem if no other block has an excess. */
+  [[nodiscard]] double gap(const Iterate& iterate, const WorkingSet& set, Strength strength) const;
+
+  /** The same, where the intercept is known to be optimal. */
+  [[nodiscard]] double gap(const Candidate& candidate, Strength strength) const;
+
+ private:
+  const Problem& problem_;
+  double resolution_ = 0;
+};
 
 }  // namespace sparsepath

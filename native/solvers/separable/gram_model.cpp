@@ -1,6 +1,6 @@
 #include "matrix/dense_design.hpp"
 #include "runtime/buffer.hpp"
-#include "solvers/separable/quadratic_model.hpp"
+#include "solvers/separable/ray_images.hpp"
 
 namespace sparsepath {
 namespace {
@@ -8,7 +8,7 @@ namespace {
 class GramModel final : public QuadraticModel {
  public:
   GramModel(const WorkingSet& set, const Curvature& curvature, Team& team)
-      : set_(set), curvature_(curvature), team_(team) {}
+      : set_(set), curvature_(curvature), team_(team), images_(team) {}
 
   void follow() override {
     const Indices columns = set_.columns();
@@ -42,11 +42,40 @@ class GramModel final : public QuadraticModel {
     }
   }
 
+  void setRays(const Rays& rays, MatrixView hessian) override {
+    rays_ = rays;
+    images_.combine(*negated_, rays.positions, rays);
+    for (Index ray = 0; ray < hessian.cols; ++ray) {
+      project(images_.column(ray), -1, {&hessian(0, ray), rays.extents.size()});
+    }
+  }
+
+  void rayGradient(MutableValues out) override { project(gradient_, 1, out); }
+
+  void moveAlongRays(Values step) override {
+    images_.design().accumulate(images_.all(), step, {}, gradient_);
+  }
+
+  [[nodiscard]] double raysCost(Index count) const override {
+    return kGatherCost * static_cast<double>(count) * visitCost() / 2;
+  }
+
   [[nodiscard]] double visitCost() const override { return static_cast<double>(gram_.size()); }
   [[nodiscard]] double entryCost() const override { return kGatherCost; }
 
  private:
   static constexpr double kGatherCost = 8;
+
+  /** out = sign U'v. */
+  void project(Values v, double sign, MutableValues out) const {
+    for (Index ray = 0; ray < length(out); ++ray) {
+      double total = 0;
+      for (Index k = rays_.extents[ray].begin; k < rays_.extents[ray].end; ++k) {
+        total += rays_.directions[k] * v[rays_.positions[k]];
+      }
+      out[ray] = sign * total;
+    }
+  }
 
   /** The working set keeps its order, so its survivors come first and can be packed in place. */
   void keepSurvivors() {
@@ -80,6 +109,9 @@ class GramModel final : public QuadraticModel {
   /** -H as a design, for its threaded products. */
   std::unique_ptr<Design> negated_;
   Vector gradient_;
+  Rays rays_;
+  /** -HU. */
+  RayImages images_;
 };
 
 }  // namespace

@@ -3,8 +3,6 @@
 namespace sparsepath {
 namespace {
 
-/** Keeps the equations solvable when the support's columns are dependent. */
-constexpr double kDamping = 1e-13;
 /** The vector work of an iteration, per coefficient. */
 constexpr double kVectorCost = 32;
 
@@ -13,6 +11,7 @@ constexpr double kVectorCost = 32;
 void NewtonSystem::rebuild() {
   positions_.clear();
   bent_.clear();
+  extents_.clear();
   directions_.clear();
   diagonal_.clear();
   rightSide_.clear();
@@ -34,22 +33,35 @@ void NewtonSystem::addBlock(const WorkingSet::Member& member) {
     if (beta[j] == 0 && threshold > 0) continue;
     const Index position = member.positions.begin + j;
     positions_.push_back(position);
-    directions_.push_back(bend > 0 ? beta[j] / norm : 0);
+    directions_.push_back(bend > 0 ? beta[j] / norm : 1);
+    if (bend == 0) extents_.push_back({size() - 1, size()});
     diagonal_.push_back(diagonal[j]);
     rightSide_.push_back(subproblem_.gradient[position] - (ridge + bend) * beta[j] -
                          std::copysign(threshold, beta[j]));
   }
-  if (bend > 0 && size() > first + 1) bent_.push_back({{first, size()}, bend});
+  if (bend == 0) return;
+  extents_.push_back({first, size()});
+  if (size() > first + 1) bent_.push_back({{first, size()}, bend, lambda * penalty.normWeight});
 }
 
-void NewtonSystem::multiply(Values v, MutableValues out) {
-  QuadraticModel& model = subproblem_.model();
-  model.start({});
-  model.move(positions_, v);
-  model.gradient(positions_, out);
-  const double ridge = subproblem_.strength.ridge;
-  for (Index k = 0; k < size(); ++k) out[k] = (ridge + kDamping * diagonal_[k]) * v[k] - out[k];
-  for (const auto& [at, bend] : bent_) {
+double NewtonSystem::largestTilt(Values residual) const {
+  double largest = 0;
+  for (const BentBlock& block : bent_) {
+    const Values own = block.at.of(residual);
+    largest = std::max(largest, blockInner(own, own) / square(block.pull));
+  }
+  return std::sqrt(largest);
+}
+
+void NewtonSystem::startProduct(Values v) const {
+  model().start({});
+  model().move(positions_, v);
+}
+
+void NewtonSystem::finishProduct(Values v, MutableValues out) {
+  model().gradient(positions_, out);
+  for (Index k = 0; k < size(); ++k) out[k] = diagonalShift(k) * v[k] - out[k];
+  for (const auto& [at, bend, pull] : bent_) {
     const double radial = blockInner(at.of(directions_), at.of(v));
     for (Index k = at.begin; k < at.end; ++k) out[k] += bend * (v[k] - radial * directions_[k]);
   }
@@ -60,7 +72,7 @@ void NewtonSystem::solveDiagonal(Values v, MutableValues out) const {
   const double ridge = subproblem_.strength.ridge;
   for (Index k = 0; k < size(); ++k) out[k] = v[k] / (diagonal_[k] + ridge);
   // Sherman and Morrison, with 1 - bend u'D^-1 u summed in a form that cannot cancel.
-  for (const auto& [at, bend] : bent_) {
+  for (const auto& [at, bend, pull] : bent_) {
     double along = 0;
     double slack = 0;
     for (Index k = at.begin; k < at.end; ++k) {
@@ -84,7 +96,7 @@ void NewtonSystem::writeRows(Indices order, Index first, double damping, MatrixV
   for (Index slot = first; slot < size(); ++slot) {
     out(slot, slot) = (1 + damping) * diagonal_[order[slot]] + subproblem_.strength.ridge;
   }
-  for (const auto& [at, bend] : bent_) {
+  for (const auto& [at, bend, pull] : bent_) {
     for (Index a = at.begin; a < at.end; ++a) {
       if (slots[a] < first) continue;
       out(slots[a], slots[a]) += (1 + damping) * bend;

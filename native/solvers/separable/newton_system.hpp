@@ -21,7 +21,24 @@ class NewtonSystem {
   [[nodiscard]] Index column(Index at) const { return subproblem_.set.columns()[positions_[at]]; }
   [[nodiscard]] Values rightSide() const { return rightSide_; }
 
-  void multiply(Values v, MutableValues out);
+  /** Each block's own direction u, or the column itself if it has no bend. */
+  [[nodiscard]] Rays rays() const { return {positions_, directions_, extents_}; }
+  [[nodiscard]] bool isBent() const { return !bent_.empty(); }
+  [[nodiscard]] QuadraticModel& model() const { return subproblem_.model(); }
+
+  /** What the system adds to the diagonal of H: the ridge, and a little damping. */
+  [[nodiscard]] double diagonalShift(Index at) const {
+    return subproblem_.strength.ridge + kDamping * diagonal_[at];
+  }
+
+  /** Starts the model from 0 and moves it by v. */
+  void startProduct(Values v) const;
+
+  /** out = the system's matrix times v, once the model has moved by v. */
+  void finishProduct(Values v, MutableValues out);
+
+  /** The largest norm of a bent block's residual, over that of its norm's gradient. */
+  [[nodiscard]] double largestTilt(Values residual) const;
 
   /** Solves the equations with H cut down to its diagonal. */
   void solveDiagonal(Values v, MutableValues out) const;
@@ -33,19 +50,24 @@ class NewtonSystem {
   void writeRows(Indices order, Index first, double damping, MatrixView out) const;
 
   [[nodiscard]] double productCost() const;
-  [[nodiscard]] double entryCost() const { return subproblem_.model().entryCost(); }
 
  private:
   struct BentBlock {
     Range at;
     double bend;
+    /** lambda normWeight. */
+    double pull;
   };
+
+  /** Keeps the equations solvable when the support's columns are dependent. */
+  static constexpr double kDamping = 1e-12;
 
   void addBlock(const WorkingSet::Member& member);
 
   Subproblem& subproblem_;
   IndexList positions_;
   std::vector<BentBlock> bent_;
+  std::vector<Range> extents_;
   Vector directions_;
   /** Of H alone. */
   Vector diagonal_;

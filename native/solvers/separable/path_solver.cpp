@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "runtime/error.hpp"
-#include "solvers/separable/certificate.hpp"
 
 namespace sparsepath {
 namespace {
@@ -16,6 +15,8 @@ constexpr double kLongestJump = 0.5;
 constexpr double kBridgeTolerance = 1e-2;
 constexpr double kLowestBridge = 1e-6;
 constexpr double kLongestExtrapolation = 1.5;
+/** A step's model aims a little below the gap that is allowed. */
+constexpr double kModelGapShare = 0.7;
 
 /** How far to solve a step's model, if the error must fall to the share `wanted`. */
 double modelReduction(const Loss& loss, double wanted) {
@@ -46,16 +47,17 @@ class Progress {
 
 PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
     : problem_(problem),
+      certificate_(problem),
       iterate_(problem),
-      free_(problem, iterate_, seed),
-      all_(problem, iterate_, seed),
+      free_(problem, certificate_, iterate_, seed),
+      all_(problem, certificate_, iterate_, seed),
       screening_(problem, iterate_, all_.set()) {
   // The resolution depends on the null loss, so a poor start takes a second round.
   for (Index round = 0; round < 2; ++round) {
-    nullLoss_ = iterate_.point.value.halfDeviance;
-    resolution_ = gradientResolution(problem.design.rows(), nullLoss_ + problem.loss.saturatedLoss());
+    certificate_.calibrate(iterate_.point.value.halfDeviance);
     settle({0, 0});
   }
+  nullLoss_ = iterate_.point.value.halfDeviance;
   for (Index block = 0; block < problem.penalty.blocks(); ++block) {
     if (!problem.penalty[block].isFree()) continue;
     free_.set().add(block);
@@ -85,11 +87,11 @@ double PathSolver::unsettled(Strength strength) {
 }
 
 void PathSolver::settle(Strength strength) {
-  const double goal = resolution_ / 2;
-  Progress progress(kEpsilon * nullLoss_);
+  const double goal = certificate_.resolution() / 2;
+  Progress progress(kEpsilon * iterate_.point.value.halfDeviance);
   double fall = 0;
   for (double error = unsettled(strength); error > goal && progress.goesOn(error, fall);) {
-    fall = free_.step(strength, modelReduction(problem_.loss, goal / error));
+    fall = free_.step(strength, {modelReduction(problem_.loss, goal / error), 0});
     const double before = std::exchange(error, unsettled(strength));
     if (error > goal) free_.reportShortfall(error / before);
   }
@@ -103,9 +105,9 @@ double PathSolver::entryLambda(double lambda) {
   Vector resolved;
   for (Index block = 0; block < problem_.penalty.blocks(); ++block) {
     if (all_.set().contains(block)) continue;
-    resolvedGradient(problem_, iterate_, block, resolution_, resolved);
-    if (allZero(resolved)) continue;
     const Values gradient = problem_.penalty.columns(block).of(iterate_.gradient);
+    certificate_.resolve(block, gradient, resolved);
+    if (allZero(resolved)) continue;
     entry = problem_.penalty[block].dualNorm(gradient, entry);
   }
   return entry;
@@ -208,7 +210,7 @@ bool PathSolver::hasEntered() {
 /** Steps until the gap over the working set is within `goal`, and returns that gap. */
 double PathSolver::descend(Strength strength, double goal) {
   const auto measure = [&] {
-    return dualityGap(problem_, iterate_, all_.set(), strength, resolution_);
+    return certificate_.gap(iterate_, all_.set(), strength);
   };
   // Just below lambda max the null model is within any tolerance, but users expect an entry.
   bool owesEntry = strength.lambda < lambdaMax_ && !hasEntered();
@@ -216,7 +218,8 @@ double PathSolver::descend(Strength strength, double goal) {
   double gap = measure();
   for (double fall = 0; (gap > goal || owesEntry) && progress.goesOn(gap, fall);) {
     owesEntry = false;
-    fall = all_.step(strength, modelReduction(problem_.loss, gap > goal ? goal / gap : 1));
+    const double reduction = modelReduction(problem_.loss, gap > goal ? goal / gap : 1);
+    fall = all_.step(strength, {reduction, kModelGapShare * goal});
     settle(strength);
     updateGradient(problem_, all_.set().columns(), iterate_);
     const double before = std::exchange(gap, measure());

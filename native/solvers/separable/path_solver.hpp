@@ -21,9 +21,6 @@ class PathSolver {
   /** The least lambda at which all penalised blocks are 0. */
   [[nodiscard]] double lambdaMax() const { return lambdaMax_; }
 
-  /** Half the deviance of the intercept and offset alone. */
-  [[nodiscard]] double nullLoss() const { return nullLoss_; }
-
   /** Tells how many calls of `solve` will follow. */
   void expect(Index lambdas) { screening_.expect(lambdas); }
 
@@ -41,13 +38,14 @@ class PathSolver {
   [[nodiscard]] bool hasEntered();
 
   const Problem& problem_;
+  Certificate certificate_;
   Iterate iterate_;
   /** Moves the intercept and the free columns. A dual point exists only where they are optimal. */
   ProximalNewton free_;
   ProximalNewton all_;
   Screening screening_;
+  /** Half the deviance of the intercept and offset alone. */
   double nullLoss_ = 0;
-  double resolution_ = 0;
   double lambdaMax_ = 0;
 
   /** The lambda of the iterate, and the solution before it. */

@@ -15,12 +15,12 @@ constexpr double kWorstContraction = 0.5;
 
 }  // namespace
 
-ProximalNewton::ProximalNewton(const Problem& problem, Iterate& iterate, std::uint64_t seed)
+ProximalNewton::ProximalNewton(const Problem& problem, const Certificate& certificate, Iterate& iterate, std::uint64_t seed)
     : problem_(problem),
       iterate_(iterate),
       set_(problem.penalty),
       subproblem_(problem, set_),
-      solver_(subproblem_, seed),
+      solver_(subproblem_, certificate, seed),
       trial_(problem.design.rows()) {}
 
 void ProximalNewton::reportShortfall(double contraction) {
@@ -29,7 +29,7 @@ void ProximalNewton::reportShortfall(double contraction) {
   regret_ += contraction > kWorstContraction ? kInfinity : passes + subproblem_.spent;
 }
 
-double ProximalNewton::step(Strength strength, double reduction) {
+double ProximalNewton::step(Strength strength, Goal goal) {
   const bool due = problem_.loss.isQuadratic() ? regret_ > 0 : regret_ >= subproblem_.freezeCost();
   if (due) {
     subproblem_.freeze(iterate_.point.curvature);
@@ -37,7 +37,7 @@ double ProximalNewton::step(Strength strength, double reduction) {
   }
   subproblem_.expandAt(iterate_, strength);
   const Vector from = subproblem_.beta;
-  solver_.solve(reduction);
+  solver_.solve(goal);
 
   IndexList moved;
   Vector steps;

@@ -11,15 +11,15 @@ namespace sparsepath {
  */
 class ProximalNewton {
  public:
-  ProximalNewton(const Problem& problem, Iterate& iterate, std::uint64_t seed);
+  ProximalNewton(const Problem& problem, const Certificate& certificate, Iterate& iterate, std::uint64_t seed);
 
   [[nodiscard]] WorkingSet& set() { return set_; }
 
   /**
-   * One step, which solves the model to the share `reduction` of its violation. Needs the working
+   * One step, which solves the model as far as `goal`. Needs the working
    * set's gradient, and leaves it out of date. Returns the fall in the objective, 0 if it stayed.
    */
-  double step(Strength strength, double reduction);
+  double step(Strength strength, Goal goal);
 
   /** Tells that the last step was not enough, and by what factor it cut the error. */
   void reportShortfall(double contraction);

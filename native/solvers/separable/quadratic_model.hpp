@@ -5,6 +5,13 @@
 
 namespace sparsepath {
 
+/** Unit directions that share no position. Ray k has the entries in `extents[k]`. */
+struct Rays {
+  Indices positions;
+  Values directions;
+  std::span<const Range> extents;
+};
+
 /**
  * The loss's quadratic model over a working set, addressed by position. It tracks the gradient as
  * the coefficients move. Costs are in the units of `Design::columnCost`.
@@ -26,6 +33,18 @@ class QuadraticModel {
 
   /** out = H[a, b]. */
   virtual void hessian(Indices a, Indices b, MatrixView out) = 0;
+
+  /** Prepares to move along rays U, which must stay as they are, and writes U'HU. */
+  virtual void setRays(const Rays& rays, MatrixView hessian) = 0;
+
+  /** out = U' gradient, if the gradient started from 0. */
+  virtual void rayGradient(MutableValues out) = 0;
+
+  /** gradient -= HU step. */
+  virtual void moveAlongRays(Values step) = 0;
+
+  /** The cost of `setRays` with this many rays, beyond a visit to each of their positions. */
+  [[nodiscard]] virtual double raysCost(Index count) const = 0;
 
   /** The cost of moving one coefficient and reading its gradient. */
   [[nodiscard]] virtual double visitCost() const = 0;

@@ -1,4 +1,4 @@
-#include "solvers/separable/quadratic_model.hpp"
+#include "solvers/separable/ray_images.hpp"
 
 namespace sparsepath {
 namespace {
@@ -6,8 +6,8 @@ namespace {
 /** After moves that add up to d, the gradient is start - Z'r + m sum(r), with r = h Z d. */
 class ResidualModel final : public QuadraticModel {
  public:
-  ResidualModel(Design& design, const WorkingSet& set, const Curvature& curvature)
-      : design_(design), set_(set), curvature_(curvature) {}
+  ResidualModel(const Problem& problem, const WorkingSet& set, const Curvature& curvature)
+      : design_(problem.design), set_(set), curvature_(curvature), images_(problem.team) {}
 
   void start(Values gradient) override {
     start_.assign(gradient.begin(), gradient.end());
@@ -39,6 +39,32 @@ class ResidualModel final : public QuadraticModel {
     curvature_.entries(columns_, sameSpan(a, b) ? columns_ : others, out);
   }
 
+  void setRays(const Rays& rays, MatrixView hessian) override {
+    gather(set_.columns(), rays.positions, columns_);
+    rayMeans_.assign(rays.extents.size(), 0.0);
+    for (Index ray = 0; ray < length(rayMeans_); ++ray) {
+      for (Index k = rays.extents[ray].begin; k < rays.extents[ray].end; ++k) {
+        rayMeans_[ray] += rays.directions[k] * curvature_.mean(columns_[k]);
+      }
+    }
+    images_.combine(design_, columns_, rays, rayMeans_);
+    images_.design().cross(images_.all(), images_.all(), curvature_.rows(), hessian);
+  }
+
+  void rayGradient(MutableValues out) override {
+    images_.design().dot(images_.all(), moved_, out);
+    for (double& value : out) value = -value;
+  }
+
+  void moveAlongRays(Values step) override {
+    images_.design().accumulate(images_.all(), step, curvature_.rows(), moved_);
+  }
+
+  [[nodiscard]] double raysCost(Index count) const override {
+    const double entries = static_cast<double>(count) * static_cast<double>(design_.rows());
+    return entries * (1 + static_cast<double>(count) / (2 * kCrossSpeedup));
+  }
+
   [[nodiscard]] double visitCost() const override { return 2 * design_.columnCost(); }
   [[nodiscard]] double entryCost() const override { return design_.crossCost(); }
 
@@ -50,13 +76,16 @@ class ResidualModel final : public QuadraticModel {
   Vector moved_;
   double movedSum_ = 0;
   IndexList columns_;
+  /** ZU, centred, so that moves along it leave sum(r) as it is. */
+  RayImages images_;
+  Vector rayMeans_;
 };
 
 }  // namespace
 
 std::unique_ptr<QuadraticModel> makeResidualModel(const Problem& problem, const WorkingSet& set,
                                                   const Curvature& curvature) {
-  return std::make_unique<ResidualModel>(problem.design, set, curvature);
+  return std::make_unique<ResidualModel>(problem, set, curvature);
 }
 
 }  // namespace sparsepath

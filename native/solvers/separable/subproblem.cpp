@@ -32,6 +32,7 @@ void Subproblem::expandAt(const Iterate& iterate, Strength newStrength) {
   model_->follow();
 
   strength = newStrength;
+  loss = iterate.point.value;
   spent = 0;
   gather(iterate.beta, set.columns(), beta);
   gather(iterate.gradient, set.columns(), gradient);

@@ -45,6 +45,8 @@ class Subproblem {
   const Problem& problem;
   const WorkingSet& set;
   Strength strength{};
+  /** At the point of expansion. */
+  LossValue loss;
   Vector beta;
   /** Of the model alone, at `beta`. */
   Vector gradient;

@@ -16,24 +16,35 @@ constexpr double kOvershoot = 1 + 1e-10;
 
 }  // namespace
 
-void SubproblemSolver::solve(double reduction) {
+void SubproblemSolver::solve(Goal goal) {
   Violation violation = measure();
-  const double goal = reduction * violation.total;
+  const double allowed = goal.reduction * violation.total;
+  const auto candidate = [&] {
+    return Candidate{subproblem_.set, subproblem_.beta, subproblem_.gradient, subproblem_.loss};
+  };
+  const auto isSolved = [&] {
+    violation = measure();
+    return violation.total <= allowed ||
+           (goal.gap > 0 && certificate_.gap(candidate(), subproblem_.strength) <= goal.gap);
+  };
+  // Tilting a block's gradient by the angle t opens a gap of about t^2 / 2 times the penalty.
+  const double penalty = penaltyValue(subproblem_.problem.penalty, candidate(), subproblem_.strength);
+  const double tilt = penalty > 0 ? std::sqrt(goal.gap / penalty / 2) : 0;
+
   double least = violation.total;
   Outcome outcome = Outcome::fullStep;
-  for (Index cycle = 0, idle = 0; violation.total > goal && cycle < kMostCycles; ++cycle) {
+  for (Index cycle = 0, idle = 0; violation.total > 0 && cycle < kMostCycles; ++cycle) {
     if (outcome != Outcome::fullStep || violation.atZero > violation.total / 10) {
       sweep_.run();
-      violation = measure();
-      if (violation.total <= goal) return;
+      if (isSolved()) return;
     }
-    const double wanted = std::clamp(goal / violation.total / 2, kTightestNewton, kLoosestNewton);
+    const double wanted = std::clamp(allowed / violation.total / 2, kTightestNewton, kLoosestNewton);
     Index kinks = 0;
     do {
-      outcome = takeNewtonStep(wanted);
+      outcome = takeNewtonStep(wanted, tilt);
     } while (outcome == Outcome::reachedKink && ++kinks < kMostKinksPerCycle);
 
-    violation = measure();
+    if (isSolved()) return;
     idle = violation.total < 0.9 * least ? 0 : idle + 1;
     least = std::min(least, violation.total);
     if (idle >= kPatience) return;
@@ -60,11 +71,11 @@ SubproblemSolver::Violation SubproblemSolver::measure() {
   return {std::sqrt(total), std::sqrt(atZero)};
 }
 
-SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction) {
+SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction, double tilt) {
   system_.rebuild();
   if (system_.size() == 0) return Outcome::failed;
   direction_.assign(subproblem_.set.size(), 0.0);
-  scatter(newton_.solve(reduction), system_.positions(), direction_);
+  scatter(newton_.solve(reduction, tilt), system_.positions(), direction_);
   if (tryStep(1)) return Outcome::fullStep;
 
   double kink = kInfinity;

@@ -1,18 +1,27 @@
 #pragma once
 
 #include "solvers/separable/block_sweep.hpp"
+#include "solvers/separable/certificate.hpp"
 #include "solvers/separable/newton_solver.hpp"
 
 namespace sparsepath {
 
+/** When a subproblem counts as solved. Either is enough. */
+struct Goal {
+  /** The share that may be left of the violation of the optimality conditions. */
+  double reduction;
+  /** The duality gap of the model, or 0 to go by the violation alone. */
+  double gap;
+};
+
 /** Alternates sweeps, which find the support, with Newton steps, which converge on it. */
 class SubproblemSolver {
  public:
-  SubproblemSolver(Subproblem& subproblem, std::uint64_t seed)
-      : subproblem_(subproblem), sweep_(subproblem, seed), system_(subproblem), newton_(system_) {}
+  SubproblemSolver(Subproblem& subproblem, const Certificate& certificate, std::uint64_t seed)
+      : subproblem_(subproblem), certificate_(certificate), sweep_(subproblem, seed), system_(subproblem), newton_(system_) {}
 
-  /** Cuts the violation of the optimality conditions to the share `reduction`, or until it stalls. */
-  void solve(double reduction);
+  /** Descends to the goal, or until it stalls. */
+  void solve(Goal goal);
 
  private:
   /** Norms of the least subgradient, with each column in units of its magnitude. */
@@ -25,10 +34,11 @@ class SubproblemSolver {
   enum class Outcome { fullStep, cutShort, reachedKink, failed };
 
   Violation measure();
-  Outcome takeNewtonStep(double reduction);
+  Outcome takeNewtonStep(double reduction, double tilt);
   bool tryStep(double stride);
 
   Subproblem& subproblem_;
+  const Certificate& certificate_;
   BlockSweep sweep_;
   NewtonSystem system_;
   NewtonSolver newton_;

@@ -75,6 +75,18 @@ void SparseDesign::dot(Indices columns, Values v, MutableValues out) {
 
 void SparseDesign::accumulate(Indices columns, Values coefficients, Values weights,
                               MutableValues v) {
+  if (weights.empty() || columnCost() * length(columns) < kEntryCost * rows_) {
+    addColumns(columns, coefficients, weights, v);
+    return;
+  }
+  // With more entries than rows, it is cheaper to weigh the rows.
+  unweighted_.assign(rows_, 0.0);
+  addColumns(columns, coefficients, {}, unweighted_);
+  for (Index row = 0; row < rows_; ++row) v[row] += weights[row] * unweighted_[row];
+}
+
+void SparseDesign::addColumns(Indices columns, Values coefficients, Values weights,
+                              MutableValues v) {
   if (columns.empty()) return;
   const Index searchable = entries_ / length(columns_) / kEntriesPerSearch;
   const Index parts = Team::tasksFor(columnCost() * length(columns),

@@ -27,6 +27,8 @@ class SparseDesign final : public Design {
   [[nodiscard]] double crossCost() const override { return columnCost(); }
 
  private:
+  void addColumns(Indices columns, Values coefficients, Values weights, MutableValues v);
+
   Index rows_;
   Team& team_;
   std::vector<SparseColumn> columns_;
@@ -35,6 +37,7 @@ class SparseDesign final : public Design {
   std::vector<std::int32_t> everyRow_;
   /** A dense vector of zeros for each task of `cross`. */
   std::vector<Vector> scattered_;
+  Vector unweighted_;
 };
 
 }  // namespace sparsepath

@@ -49,7 +49,7 @@ Compression::Compression(const Problem& tall) : tall_(tall) {
   design_ = matrix_->design(plainColumns(size), tall.team);
   loss_ = makeGaussianLoss({Values(root_).last(rows), ones_, zeros_}, false);
   problem_ = std::make_unique<Problem>(
-      Problem{*design_, tall.magnitudes, *loss_, tall.penalty, false, tall.team});
+      Problem{*design_, ones_, tall.magnitudes, *loss_, tall.penalty, false, tall.team});
 }
 
 void Compression::expand(Solution& solution) const {

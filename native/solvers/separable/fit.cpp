@@ -58,7 +58,7 @@ double ridgeLambdaMax(const Problem& problem, const PathRequest& request,
   options.l1Share = kRidgeStartShare;
   options.ridgeShare = 1 - kRidgeStartShare;
   const Penalty penalty(options, standardized, request.standardization.kind);
-  const Problem nearby{problem.design, problem.magnitudes, problem.loss,
+  const Problem nearby{problem.design, problem.weights, problem.magnitudes, problem.loss,
                        penalty,        problem.intercept,  problem.team};
   return PathSolver(nearby, request.seed).lambdaMax();
 }
@@ -99,7 +99,7 @@ FittedPath fitPath(const Matrix& x, const PathRequest& request, Team& team,
   const std::unique_ptr<Loss> loss =
       makeLoss(request.family, {request.response, weights, request.offset}, intercept);
   const Problem problem{
-      standardized.design(), standardized.magnitudes(), *loss, penalty, intercept, team};
+      standardized.design(), weights, standardized.magnitudes(), *loss, penalty, intercept, team};
 
   FittedPath path;
   path.lambda = request.grid.values;

@@ -8,7 +8,8 @@ namespace sparsepath {
 /** Minimise loss(intercept + Z beta) + penalty(beta). */
 struct Problem {
   Design& design;
-  /** The typical size of each column's entries. */
+  Values weights;
+  /** For each column z, at least the root of the sum of weights z^2. */
   Values magnitudes;
   const Loss& loss;
   const Penalty& penalty;

@@ -11,11 +11,15 @@ constexpr double kLeastEntriesForSketch = 1 << 18;
 constexpr Index kLeastAdmissions = 16;
 /** Idle blocks are dropped once they are this share of the working set. */
 constexpr double kIdleShare = 0.2;
+/** The cost of a forecast, for each row and column. */
+constexpr double kForecastCost = 16;
+/** If a forecast leaves more than this share of the blocks in doubt, all are computed afresh. */
+constexpr double kMostSuspectShare = 0.15;
 
 }  // namespace
 
 Screening::Screening(const Problem& problem, Iterate& iterate, WorkingSet& set)
-    : problem_(problem), iterate_(iterate), set_(set), exactAt_(problem.penalty.blocks(), -1) {}
+    : problem_(problem), iterate_(iterate), set_(set), forecast_(problem), exactAt_(problem.penalty.blocks(), -1) {}
 
 void Screening::expect(Index lambdas) {
   const double entries = problem_.design.columnCost() * static_cast<double>(problem_.columns());
@@ -30,12 +34,16 @@ bool Screening::exceeds(Index block, double lambda) const {
   return problem_.penalty[block].excess(gradient, lambda) > 0;
 }
 
+bool Screening::isKnown(Index block) const {
+  return set_.contains(block) || exactAt_[block] == iterate_.version;
+}
+
 void Screening::updateAll() { update(firstIndices(problem_.penalty.blocks())); }
 
 void Screening::update(Indices blocks) {
   IndexList columns;
   for (const Index block : blocks) {
-    if (set_.contains(block) || exactAt_[block] == iterate_.version) continue;
+    if (isKnown(block)) continue;
     exactAt_[block] = iterate_.version;
     const Range range = problem_.penalty.columns(block);
     for (Index column = range.begin; column < range.end; ++column) columns.push_back(column);
@@ -91,34 +99,51 @@ bool Screening::admitAny() {
 }
 
 void Screening::findSuspects() {
-  const Index blocks = problem_.penalty.blocks();
-  std::vector<char> cleared(blocks, 0);
-  if (sketch_) {
-    sketch_->setVector(iterate_.point.residual);
-    const double width = static_cast<double>(problem_.columns()) / static_cast<double>(blocks);
-    problem_.team.split(blocks, width * problem_.design.columnCost() / sizeof(double),
-                        [&](Range piece) { clearBySketch(piece, cleared); });
-  }
-  suspects_.clear();
-  for (Index block = 0; block < blocks; ++block) {
-    if (cleared[block] == 0) suspects_.push_back(block);
-  }
   suspectsAt_ = iterate_.version;
+  if (sketch_) {
+    findSuspectsBy(*sketch_, problem_.design.columnCost() / sizeof(double));
+    return;
+  }
+  const auto outside = static_cast<double>(problem_.columns() - set_.size());
+  const auto forecastCost = kForecastCost * (outside + static_cast<double>(problem_.design.rows()));
+  if (outside * problem_.design.columnCost() < 2 * forecastCost) {
+    suspects_ = firstIndices(problem_.penalty.blocks());
+    return;
+  }
+  findSuspectsBy(forecast_, kForecastCost);
+  const Index blocks = problem_.penalty.blocks() - length(set_.members());
+  if (static_cast<double>(suspects_.size()) > kMostSuspectShare * static_cast<double>(blocks)) {
+    updateAll();
+    forecast_.remember(iterate_);
+  }
 }
 
-void Screening::clearBySketch(Range blocks, std::vector<char>& cleared) {
-  if (blocks.size() == 0) return;
+/** Lists the blocks that the source's bounds cannot clear, and estimates the others' gradients. */
+template <class Bounds>
+void Screening::findSuspectsBy(Bounds& source, double columnCost) {
   const Penalty& penalty = problem_.penalty;
-  const Range columns{penalty.columns(blocks.begin).begin, penalty.columns(blocks.end - 1).end};
-  Vector estimates(columns.size());
-  Vector bounds(columns.size());
-  sketch_->dot(columns, estimates, bounds);
-  for (Index block = blocks.begin; block < blocks.end; ++block) {
-    if (set_.contains(block) || exactAt_[block] == iterate_.version) continue;
-    const Range own = penalty.columns(block);
-    const Range local{own.begin - columns.begin, own.end - columns.begin};
-    std::copy_n(&estimates[local.begin], own.size(), &iterate_.gradient[own.begin]);
-    cleared[block] = static_cast<char>(penalty[block].excess(local.of(bounds), lambda_) <= 0);
+  source.setVector(iterate_.point.residual);
+  std::vector<char> cleared(penalty.blocks(), 0);
+  const double width = static_cast<double>(problem_.columns()) / static_cast<double>(penalty.blocks());
+  problem_.team.split(penalty.blocks(), width * columnCost, [&](Range blocks) {
+    const Range columns = penalty.columns(blocks);
+    Vector estimates(columns.size());
+    Vector bounds(columns.size());
+    source.dot(columns, estimates, bounds);
+    for (Index block = blocks.begin; block < blocks.end; ++block) {
+      const Range own = penalty.columns(block);
+      const Range local{own.begin - columns.begin, own.end - columns.begin};
+      if (isKnown(block)) {
+        cleared[block] = static_cast<char>(set_.contains(block) || !exceeds(block, lambda_));
+      } else {
+        std::copy_n(&estimates[local.begin], own.size(), &iterate_.gradient[own.begin]);
+        cleared[block] = static_cast<char>(penalty[block].excess(local.of(bounds), lambda_) <= 0);
+      }
+    }
+  });
+  suspects_.clear();
+  for (Index block = 0; block < penalty.blocks(); ++block) {
+    if (cleared[block] == 0) suspects_.push_back(block);
   }
 }
 

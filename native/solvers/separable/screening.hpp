@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/separable/problem.hpp"
+#include "solvers/separable/gradient_forecast.hpp"
 #include "solvers/separable/working_set.hpp"
 
 namespace sparsepath {
@@ -35,12 +35,15 @@ class Screening {
   void update(Indices blocks);
   bool admit(Indices blocks);
   void findSuspects();
-  void clearBySketch(Range blocks, std::vector<char>& cleared);
+  template <class Bounds>
+  void findSuspectsBy(Bounds& source, double columnCost);
+  [[nodiscard]] bool isKnown(Index block) const;
 
   const Problem& problem_;
   Iterate& iterate_;
   WorkingSet& set_;
   std::unique_ptr<Sketch> sketch_;
+  GradientForecast forecast_;
   double lambda_ = 0;
   /** The version of the iterate at which each block's gradient was last computed here. */
   IndexList exactAt_;

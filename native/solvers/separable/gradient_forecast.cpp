@@ -1,0 +1,68 @@
+#include "solvers/separable/gradient_forecast.hpp"
+
+#include "kernels/dispatch.hpp"
+#include "kernels/linear_algebra.hpp"
+
+namespace sparsepath {
+namespace {
+
+constexpr Index kAnchors = 3;
+/** Keeps the coefficients of nearly equal anchors moderate. */
+constexpr double kDamping = 1e-13;
+/** Far above the relative rounding error of an anchor's gradient. */
+constexpr double kRounding = 1e-11;
+
+}  // namespace
+
+Vector GradientForecast::whiten(Values residual) const {
+  Vector out(residual.size());
+  for (Index row = 0; row < length(out); ++row) out[row] = residual[row] * inverseRoots_[row];
+  return out;
+}
+
+void GradientForecast::remember(const Iterate& iterate) {
+  if (inverseRoots_.empty()) {
+    for (const double weight : problem_.weights) {
+      inverseRoots_.push_back(weight > 0 ? 1 / std::sqrt(weight) : 0);
+    }
+  }
+  if (length(anchors_) == kAnchors) anchors_.pop_front();
+  anchors_.push_back({whiten(iterate.point.residual), iterate.gradient});
+  const MatrixView products = matrixIn(products_, length(anchors_), length(anchors_));
+  for (Index col = 0; col < products.cols; ++col) {
+    for (Index row = col; row < products.rows; ++row) {
+      products(row, col) = inner(anchors_[row].residual, anchors_[col].residual);
+    }
+    products(col, col) *= 1 + kDamping;
+  }
+  if (!factorCholesky(products)) anchors_.clear();
+}
+
+void GradientForecast::setVector(Values residual) {
+  coefficients_.clear();
+  error_ = kInfinity;
+  if (anchors_.empty()) return;
+  // The bound holds for any coefficients. Least squares makes it tightest.
+  Vector rest = whiten(residual);
+  for (const Anchor& anchor : anchors_) coefficients_.push_back(inner(anchor.residual, rest));
+  solveCholesky(matrixIn(products_, length(anchors_), length(anchors_)), coefficients_);
+  double reach = 0;
+  for (Index k = 0; k < length(anchors_); ++k) {
+    const Vector& anchor = anchors_[k].residual;
+    addScaled(-coefficients_[k], anchor, rest);
+    reach += std::abs(coefficients_[k]) * std::sqrt(inner(anchor, anchor));
+  }
+  error_ = std::sqrt(inner(rest, rest)) + kRounding * reach;
+}
+
+void GradientForecast::dot(Range columns, MutableValues estimates, MutableValues bounds) const {
+  std::fill(estimates.begin(), estimates.end(), 0.0);
+  for (Index k = 0; k < length(coefficients_); ++k) {
+    addScaled(coefficients_[k], columns.of(anchors_[k].gradient), estimates);
+  }
+  for (Index k = 0; k < columns.size(); ++k) {
+    bounds[k] = std::abs(estimates[k]) + error_ * problem_.magnitudes[columns.begin + k];
+  }
+}
+
+}  // namespace sparsepath

@@ -1,0 +1,22 @@
+import { cpSync, symlinkSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { expect, test } from 'vitest';
+import { runModule, workspace } from '../support/processes.ts';
+
+test('import and require give the same exports, and only these', () => {
+  const { stdout } = runModule(`
+    import { createRequire } from 'node:module';
+    import * as imported from 'sparsepath';
+    const required = createRequire(process.cwd() + '/')('sparsepath');
+    console.log(Object.keys(required).filter((name) => required[name] === imported[name]).sort().join());`);
+  expect(stdout).toBe('ElasticNet,GroupLasso,Lasso,SparseGroupLasso,SparsepathError,crossValidate,loadModel\n');
+});
+
+test('without the addon, a fit says how to get it', () => {
+  const { pathOf } = workspace({ 'package.json': '{}' });
+  cpSync('dist', pathOf('dist'), { recursive: true });
+  symlinkSync(resolve('node_modules'), pathOf('node_modules'));
+  const source = `import { Lasso } from './dist/index.mjs';
+    await new Lasso().fit([[1], [2]], [1, 2]).catch((error) => console.log(error.code, error.message));`;
+  expect(runModule(source, { cwd: pathOf('.') }).stdout).toMatch(/^ADDON_UNAVAILABLE .*without --ignore-scripts/s);
+});

@@ -1,0 +1,51 @@
+import * as sparsepath from 'sparsepath';
+import { expect } from 'vitest';
+import { checker } from './checker.ts';
+
+export function fit({ estimator, options, x, y, run }) {
+  return new sparsepath[estimator](options).fitSync(x, y, run);
+}
+
+export function expectClose(actual, expected, tolerance) {
+  expect(actual.length).toBe(expected.length);
+  const worst = Array.from(actual).reduce((most, value, at) => Math.max(most, Math.abs(value - expected[at])), 0);
+  expect(worst).toBeLessThanOrEqual(tolerance);
+}
+
+export const numbersOf = (model) => [model.intercept, ...model.coefficients];
+export const allNumbersOf = (path) => [...path].flatMap(numbersOf);
+
+/** A gap of 1e-12 leaves a gradient within about its square root, times the data's scale. */
+export const TIGHT = 1e-12;
+export const TIGHT_GRADIENT = 1e-5;
+
+/** Fits tightly, checks every model against the optimality conditions, and returns the path. */
+export function expectOptimal(problem, x = problem.x) {
+  const path = fit({ ...problem, x, options: { tolerance: TIGHT, ...problem.options } });
+  expect(path.converged).not.toContain(false);
+  const check = checker(problem);
+  for (const model of path) expect(check(model).violation).toBeLessThan(TIGHT_GRADIENT);
+  return path;
+}
+
+function expectCoded(error, code, message) {
+  expect(error).toBeInstanceOf(sparsepath.SparsepathError);
+  expect(error.message).toMatch(message);
+  expect(error.code).toBe(code);
+}
+
+export function expectError(action, code, message) {
+  let thrown;
+  try {
+    action();
+  } catch (error) {
+    thrown = error;
+  }
+  expectCoded(thrown, code, message);
+}
+
+export async function expectRejection(promise, code, message) {
+  expectCoded(await promise.catch((error) => error), code, message);
+}
+
+export const codesOf = ({ warnings }) => warnings.map(({ code }) => code);

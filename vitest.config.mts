@@ -1,0 +1,10 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    testTimeout: 120_000,
+    // The tests load the built package as a user's Node would.
+    server: { deps: { external: [/\/dist\//] } },
+  },
+});

@@ -79,7 +79,7 @@ describe.each(['gaussian', 'binomial'])('%s', (family) => {
 
   test('pure ridge starts where an L1 share of 0.001 would', () => {
     const [ridge, near] = [0, 0.001].map((l1Ratio) => new ElasticNet({ family, l1Ratio }).fitSync(x, y));
-    expect(ridge.lambda).toEqual(near.lambda);
+    expectClose(ridge.lambda, near.lambda, 1e-14 * near.lambda[0]);
   });
 
   test('no penalty at all gives the unpenalised fit, as converged', () => {
@@ -173,6 +173,15 @@ test('separated classes give finite numbers, and a shortened default path says w
   const free = new Lasso({ family: 'binomial', l1Weights: [0, ...range(8).fill(1)] }).fitSync(x, y);
   expect(codesOf(free)).toContain('SEPARATION');
   expect([path, given, free].flatMap(allNumbersOf).every(Number.isFinite)).toBe(true);
+});
+
+test('a free column that separates only some rows does not stop the rest from converging', () => {
+  const { x, y, groups } = makeData({ family: 'binomial' });
+  const flagged = x.map((row, i) => [...row, Number(y[i] === 1 && i % 4 === 1)]);
+  const options = { family: 'binomial', groups: [...groups, 'flag'], groupWeights: { flag: 0 }, lambdaMinRatio: 0.01 };
+  const { coefficients } = expectOptimal({ estimator: 'GroupLasso', options, x: flagged, y }).at(-1);
+  expect(coefficients[9]).toBeGreaterThan(20);
+  expect(coefficients[9]).toBeLessThan(1000);
 });
 
 test('binomial labels sort by value or code point, and proportions equal weighted pairs of rows', () => {

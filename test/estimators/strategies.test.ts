@@ -42,6 +42,6 @@ describe.each(['gaussian', 'binomial'])('%s', (family) => {
 test('nearly equal columns, which a Gram matrix cannot tell apart, are fitted on the rows', () => {
   const { x, y } = makeData({ rows: 500, cols: 4 });
   const close = x.map((row) => [row[3], row[3] + 1e-5 * row[0], row[1], row[2]]);
-  const options = { lambda: [0.1, 1e-3, 1e-8], tolerance: 1e-9 };
+  const options = { lambda: [0.1, 1e-3, 1e-8, 0], tolerance: 1e-9 };
   expect(Math.abs(expectOptimal({ estimator: 'Lasso', options, x: close, y }).at(-1).coefficients[0])).toBeGreaterThan(1e3);
 });

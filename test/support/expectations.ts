@@ -15,9 +15,9 @@ export function expectClose(actual, expected, tolerance) {
 export const numbersOf = (model) => [model.intercept, ...model.coefficients];
 export const allNumbersOf = (path) => [...path].flatMap(numbersOf);
 
-/** A gap of 1e-12 leaves a gradient within about its square root, times the data's scale. */
-export const TIGHT = 1e-12;
-export const TIGHT_GRADIENT = 1e-5;
+/** A gap leaves a gradient within about its square root, times the data's scale. */
+export const TIGHT = 1e-14;
+const TIGHT_GRADIENT = 1e-5;
 
 /** Fits tightly, checks every model against the optimality conditions, and returns the path. */
 export function expectOptimal(problem, x = problem.x) {

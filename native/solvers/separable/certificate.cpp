@@ -4,24 +4,24 @@
 
 namespace sparsepath {
 
-double penaltyValue(const Penalty& penalty, const Candidate& candidate, Strength strength) {
-  double norms = 0;
-  for (const auto& [block, positions] : candidate.set.members()) {
-    norms += penalty[block].value(positions.of(candidate.beta));
-  }
-  return strength.lambda * norms + strength.ridge * inner(candidate.beta, candidate.beta) / 2;
-}
-
 void Certificate::calibrate(double nullLoss) {
   const double roundings = 8 + std::sqrt(static_cast<double>(problem_.design.rows())) / 4;
-  resolution_ = roundings * kEpsilon * std::sqrt(2 * (nullLoss + problem_.loss.saturatedLoss()));
+  sumError_ = roundings * kEpsilon * std::sqrt(2 * (nullLoss + problem_.loss.saturatedLoss()));
+}
+
+void Certificate::follow(const Iterate& iterate, const WorkingSet& set) {
+  coefficientError_ = 0;
+  for (const Index column : set.columns()) {
+    coefficientError_ += kEpsilon * std::abs(iterate.beta[column]) * problem_.magnitudes[column];
+  }
+  coefficientError_ *= sum(iterate.point.curvature) / sum(problem_.weights);
 }
 
 void Certificate::resolve(Index block, Values gradient, Vector& out) const {
   const Values magnitudes = problem_.penalty.columns(block).of(problem_.magnitudes);
   out.resize(gradient.size());
   for (Index j = 0; j < length(out); ++j) {
-    out[j] = softThreshold(gradient[j], resolution_ * magnitudes[j]);
+    out[j] = softThreshold(gradient[j], resolution() * magnitudes[j]);
   }
 }
 
@@ -31,27 +31,28 @@ double Certificate::gap(const Iterate& iterate, const WorkingSet& set, Strength 
   gather(iterate.beta, set.columns(), beta);
   gather(iterate.gradient, set.columns(), gradient);
   const Candidate candidate{set, beta, gradient, iterate.point.value};
-  if (!problem_.intercept || std::abs(sum(iterate.point.residual)) <= resolution_) {
+  if (!problem_.intercept || std::abs(sum(iterate.point.residual)) <= resolution()) {
     return gap(candidate, strength);
   }
   // Unless the intercept is optimal, the only dual point at hand is 0.
-  return candidate.loss.halfDeviance + penaltyValue(problem_.penalty, candidate, strength);
+  return candidate.loss.halfDeviance + candidate.set.penalty(candidate.beta, strength);
 }
 
 double Certificate::gap(const Candidate& candidate, Strength strength) const {
   if (!allFinite(candidate.gradient)) return kInfinity;
   const auto [lambda, ridge] = strength;
-  Vector gradient;
+  Vector resolved;
   double dualNorm = lambda;
   // The conjugate of a norm plus a ridge is excess^2 / (2 ridge).
   double conjugate = 0;
   for (const auto& [block, positions] : candidate.set.members()) {
     const BlockPenalty penalty = problem_.penalty[block];
-    resolve(block, positions.of(candidate.gradient), gradient);
-    dualNorm = penalty.dualNorm(gradient, dualNorm);
+    const Values gradient = positions.of(candidate.gradient);
+    resolve(block, gradient, resolved);
+    dualNorm = penalty.dualNorm(resolved, dualNorm);
     if (ridge > 0) conjugate += square(std::max(penalty.excess(gradient, lambda), 0.0)) / ridge / 2;
   }
-  const double penalty = penaltyValue(problem_.penalty, candidate, strength);
+  const double penalty = candidate.set.penalty(candidate.beta, strength);
   const double alignment = inner(candidate.gradient, candidate.beta);
 
   // Either shrink the residual until it is feasible, or keep it and pay the conjugate.

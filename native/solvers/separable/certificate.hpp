@@ -13,9 +13,6 @@ struct Candidate {
   LossValue loss;
 };
 
-/** The penalty, ridge included. */
-double penaltyValue(const Penalty& penalty, const Candidate& candidate, Strength strength);
-
 /**
  * Bounds how far the objective is above its minimum, by the dual point s theta.
  *
@@ -29,8 +26,11 @@ class Certificate {
   /** Sets the scale of the residuals, from half the deviance of the null model. */
   void calibrate(double nullLoss);
 
+  /** Takes the size of the coefficients: their last bits limit how finely a gradient can move. */
+  void follow(const Iterate& iterate, const WorkingSet& set);
+
   /** The rounding error in the gradient of a column of magnitude 1. */
-  [[nodiscard]] double resolution() const { return resolution_; }
+  [[nodiscard]] double resolution() const { return sumError_ + coefficientError_; }
 
   /** A block's gradient, moved towards 0 by its rounding error. */
   void resolve(Index block, Values gradient, Vector& out) const;
@@ -43,7 +43,8 @@ class Certificate {
 
  private:
   const Problem& problem_;
-  double resolution_ = 0;
+  double sumError_ = 0;
+  double coefficientError_ = 0;
 };
 
 }  // namespace sparsepath

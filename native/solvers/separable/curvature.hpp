@@ -23,11 +23,6 @@ class Curvature {
   /** 0 if there is no intercept. */
   [[nodiscard]] double mean(Index column) const { return means_[column]; }
 
-  /** The size below which a column's diagonal entry is rounding error. */
-  [[nodiscard]] double resolution(Index column) const {
-    return 4 * kEpsilon * total_ * square(problem_.magnitudes[column]);
-  }
-
   /** out = H[a, b]. */
   void entries(Indices a, Indices b, MatrixView out) const;
 

@@ -3,6 +3,8 @@
 namespace sparsepath {
 namespace {
 
+/** Keeps the equations solvable when the support's columns are dependent. */
+constexpr double kDamping = 1e-12;
 /** The vector work of an iteration, per coefficient. */
 constexpr double kVectorCost = 32;
 
@@ -14,6 +16,7 @@ void NewtonSystem::rebuild() {
   extents_.clear();
   directions_.clear();
   diagonal_.clear();
+  shifts_.clear();
   rightSide_.clear();
   for (const WorkingSet::Member& member : subproblem_.set.members()) addBlock(member);
 }
@@ -36,6 +39,8 @@ void NewtonSystem::addBlock(const WorkingSet::Member& member) {
     directions_.push_back(bend > 0 ? beta[j] / norm : 1);
     if (bend == 0) extents_.push_back({size() - 1, size()});
     diagonal_.push_back(diagonal[j]);
+    // A column that separates some rows has no curvature left, and its gradient is rounding error.
+    shifts_.push_back(ridge + kDamping * diagonal[j] + subproblem_.leastCurvature(position));
     rightSide_.push_back(subproblem_.gradient[position] - (ridge + bend) * beta[j] -
                          std::copysign(threshold, beta[j]));
   }
@@ -94,7 +99,7 @@ void NewtonSystem::writeRows(Indices order, Index first, double damping, MatrixV
   IndexList slots(size());
   for (Index slot = 0; slot < size(); ++slot) slots[order[slot]] = slot;
   for (Index slot = first; slot < size(); ++slot) {
-    out(slot, slot) = (1 + damping) * diagonal_[order[slot]] + subproblem_.strength.ridge;
+    out(slot, slot) = (1 + damping) * diagonal_[order[slot]] + shifts_[order[slot]];
   }
   for (const auto& [at, bend, pull] : bent_) {
     for (Index a = at.begin; a < at.end; ++a) {

@@ -27,9 +27,7 @@ class NewtonSystem {
   [[nodiscard]] QuadraticModel& model() const { return subproblem_.model(); }
 
   /** What the system adds to the diagonal of H: the ridge, and a little damping. */
-  [[nodiscard]] double diagonalShift(Index at) const {
-    return subproblem_.strength.ridge + kDamping * diagonal_[at];
-  }
+  [[nodiscard]] double diagonalShift(Index at) const { return shifts_[at]; }
 
   /** Starts the model from 0 and moves it by v. */
   void startProduct(Values v) const;
@@ -59,9 +57,6 @@ class NewtonSystem {
     double pull;
   };
 
-  /** Keeps the equations solvable when the support's columns are dependent. */
-  static constexpr double kDamping = 1e-12;
-
   void addBlock(const WorkingSet::Member& member);
 
   Subproblem& subproblem_;
@@ -71,6 +66,7 @@ class NewtonSystem {
   Vector directions_;
   /** Of H alone. */
   Vector diagonal_;
+  Vector shifts_;
   Vector rightSide_;
 };
 

@@ -14,7 +14,6 @@ constexpr Index kPatience = 4;
 constexpr double kLongestJump = 0.5;
 constexpr double kBridgeTolerance = 1e-2;
 constexpr double kLowestBridge = 1e-6;
-constexpr double kLongestExtrapolation = 1.5;
 /** A step's model aims a little below the gap that is allowed. */
 constexpr double kModelGapShare = 0.7;
 
@@ -51,7 +50,8 @@ PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
       iterate_(problem),
       free_(problem, certificate_, iterate_, seed),
       all_(problem, certificate_, iterate_, seed),
-      screening_(problem, iterate_, all_.set()) {
+      screening_(problem, iterate_, all_.set()),
+      warmStart_(problem, iterate_) {
   // The resolution depends on the null loss, so a poor start takes a second round.
   for (Index round = 0; round < 2; ++round) {
     certificate_.calibrate(iterate_.point.value.halfDeviance);
@@ -70,11 +70,10 @@ PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
   }
   // With a ridge, the certificate allows for a gradient on the free columns.
   if (problem.penalty.at(1).ridge > 0) free_.set().retain([](Index) { return false; });
-  lambda_ = earlierLambda_ = lambdaMax_;
-  earlierBeta_ = iterate_.beta;
+  warmStart_.begin(lambdaMax_);
 }
 
-/** The largest gradient among the intercept and the free columns, per unit of magnitude. */
+/** The largest gradient among the intercept and the free columns, in rounding errors. */
 double PathSolver::unsettled(Strength strength) {
   const Indices columns = free_.set().columns();
   updateGradient(problem_, columns, iterate_);
@@ -83,11 +82,12 @@ double PathSolver::unsettled(Strength strength) {
     const double gradient = iterate_.gradient[column] - strength.ridge * iterate_.beta[column];
     largest = std::max(largest, std::abs(gradient) / problem_.magnitudes[column]);
   }
-  return largest;
+  certificate_.follow(iterate_, all_.set());
+  return largest > 0 ? largest / certificate_.resolution() : 0;
 }
 
 void PathSolver::settle(Strength strength) {
-  const double goal = certificate_.resolution() / 2;
+  const double goal = 0.5;
   Progress progress(kEpsilon * iterate_.point.value.halfDeviance);
   double fall = 0;
   for (double error = unsettled(strength); error > goal && progress.goesOn(error, fall);) {
@@ -138,7 +138,7 @@ Solution PathSolver::solve(double lambda, double tolerance) {
   Solution solution;
   if (nullLoss_ > 0) {
     const double lowest = lambda > 0 ? std::max(lambda, kLowestBridge * lambdaMax_) : kInfinity;
-    for (double bridge = std::min(lambda_, lambdaMax_); (bridge *= kLongestJump) > lowest;) {
+    for (double bridge = warmStart_.lambda(); (bridge *= kLongestJump) > lowest;) {
       advance(bridge, kBridgeTolerance * nullLoss_ * bridge / lambdaMax_);
     }
     solution.gap = advance(lambda, tolerance * nullLoss_) / nullLoss_;
@@ -155,8 +155,8 @@ Solution PathSolver::solve(double lambda, double tolerance) {
 
 double PathSolver::advance(double lambda, double goal) {
   const Strength strength = problem_.penalty.at(lambda);
-  screening_.advance(std::min(lambda_, lambdaMax_), lambda);
-  extrapolate(lambda);
+  screening_.advance(warmStart_.lambda(), lambda);
+  warmStart_.moveTo(problem_.penalty.at(lambda), all_.set());
   settle(strength);
   updateGradient(problem_, all_.set().columns(), iterate_);
   screening_.admitCandidates();
@@ -165,38 +165,6 @@ double PathSolver::advance(double lambda, double goal) {
     gap = descend(strength, goal);
   } while (screening_.admitAny());
   return gap;
-}
-
-/** Continues the line through the last two solutions. */
-void PathSolver::extrapolate(double lambda) {
-  const bool hasLine = lambda < lambda_ && lambda_ < earlierLambda_ && lambda_ < lambdaMax_;
-  const double reach =
-      hasLine ? std::min((lambda_ - lambda) / (earlierLambda_ - lambda_), kLongestExtrapolation) : 0;
-  earlierLambda_ = std::exchange(lambda_, lambda);
-
-  const Vector before = std::exchange(earlierBeta_, iterate_.beta);
-  const double interceptBefore = std::exchange(earlierIntercept_, iterate_.intercept);
-  if (reach == 0) return;
-  iterate_.intercept += reach * (iterate_.intercept - interceptBefore);
-  IndexList support;
-  Vector coefficients;
-  for (const WorkingSet::Member& member : all_.set().members()) {
-    const Range columns = problem_.penalty.columns(member.block);
-    for (Index column = columns.begin; column < columns.end; ++column) {
-      iterate_.beta[column] += reach * (iterate_.beta[column] - before[column]);
-    }
-    problem_.penalty[member.block].stopAtKinks(columns.of(earlierBeta_), columns.of(iterate_.beta));
-    for (Index column = columns.begin; column < columns.end; ++column) {
-      if (iterate_.beta[column] != 0) support.push_back(column);
-    }
-  }
-  // Forming the predictor afresh also sheds the rounding errors of earlier steps.
-  gather(iterate_.beta, support, coefficients);
-  Vector& predictor = iterate_.point.predictor;
-  std::fill(predictor.begin(), predictor.end(), iterate_.intercept);
-  problem_.design.accumulate(support, coefficients, {}, predictor);
-  problem_.loss.evaluate(iterate_.point, problem_.team);
-  ++iterate_.version;
 }
 
 bool PathSolver::hasEntered() {

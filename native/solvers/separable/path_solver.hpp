@@ -2,6 +2,7 @@
 
 #include "solvers/separable/proximal_newton.hpp"
 #include "solvers/separable/screening.hpp"
+#include "solvers/separable/warm_start.hpp"
 
 namespace sparsepath {
 
@@ -33,7 +34,6 @@ class PathSolver {
   double entryLambda(double lambda);
   void findLambdaMax();
   double advance(double lambda, double goal);
-  void extrapolate(double lambda);
   double descend(Strength strength, double goal);
   [[nodiscard]] bool hasEntered();
 
@@ -44,15 +44,10 @@ class PathSolver {
   ProximalNewton free_;
   ProximalNewton all_;
   Screening screening_;
+  WarmStart warmStart_;
   /** Half the deviance of the intercept and offset alone. */
   double nullLoss_ = 0;
   double lambdaMax_ = 0;
-
-  /** The lambda of the iterate, and the solution before it. */
-  double lambda_ = 0;
-  double earlierLambda_ = 0;
-  double earlierIntercept_ = 0;
-  Vector earlierBeta_;
 };
 
 }  // namespace sparsepath

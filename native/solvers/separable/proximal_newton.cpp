@@ -8,8 +8,8 @@ namespace {
 constexpr Index kMostHalvings = 50;
 /** The share of the predicted fall that a step must achieve (Armijo's rule). */
 constexpr double kSufficientFall = 1e-3;
-/** A fall below this share of the loss drowns in the rounding of the loss itself. */
-constexpr double kResolvedFall = 1e-9;
+/** Within this share of the loss, its gradients tell a fall better than its rounded values do. */
+constexpr double kResolvedFall = 1e-10;
 /** A step that leaves more than this share of the error gets fresh curvature at once. */
 constexpr double kWorstContraction = 0.5;
 
@@ -56,18 +56,17 @@ double ProximalNewton::search(Values from, double interceptStep) {
   LossPoint& point = iterate_.point;
   Vector& to = subproblem_.beta;
   const double slope = inner(point.residual, predictorStep_);
-  const double predicted = slope - penaltyChange(subproblem_, from, to);
+  const double predicted = slope - set_.penaltyChange(from, to, subproblem_.strength);
   const double resolved = kResolvedFall * (point.value.halfDeviance + problem_.loss.saturatedLoss());
   double stride = 1;
   for (Index halving = 0; predicted > 0 && halving < kMostHalvings; ++halving) {
     trial_.predictor = point.predictor;
     addScaled(stride, predictorStep_, trial_.predictor);
     problem_.loss.evaluate(trial_, problem_.team);
-    double lossFall = point.value.halfDeviance - trial_.value.halfDeviance;
-    if (std::abs(lossFall) < resolved) {
-      lossFall = stride * (slope + inner(trial_.residual, predictorStep_)) / 2;
-    }
-    const double fall = lossFall - penaltyChange(subproblem_, from, to);
+    const double difference = point.value.halfDeviance - trial_.value.halfDeviance;
+    const double trapezoid = stride * (slope + inner(trial_.residual, predictorStep_)) / 2;
+    const double lossFall = std::abs(trapezoid - difference) <= resolved ? trapezoid : difference;
+    const double fall = lossFall - set_.penaltyChange(from, to, subproblem_.strength);
     if (fall >= kSufficientFall * stride * predicted) {
       std::swap(point, trial_);
       scatter(to, set_.columns(), iterate_.beta);

@@ -54,6 +54,11 @@ double Subproblem::freezeCost() const {
   return gramCost + kPreparationPasses * size * problem.design.columnCost();
 }
 
+double Subproblem::leastCurvature(Index position) const {
+  const double typical = curvature_.total() * square(problem.magnitudes[set.columns()[position]]);
+  return std::max(16 * kEpsilon * typical, std::numeric_limits<double>::min());
+}
+
 BlockHessian& Subproblem::blockHessian(const WorkingSet::Member& member) {
   BlockHessian& block = blockHessians_[member.block];
   if (!block.diagonal.empty()) return block;
@@ -64,23 +69,12 @@ BlockHessian& Subproblem::blockHessian(const WorkingSet::Member& member) {
     const MatrixView entries = matrixIn(block.entries, length(piece), length(piece));
     model_->hessian(piece, piece, entries);
     for (Index k = 0; k < length(piece); ++k) {
-      const double least = curvature_.resolution(set.columns()[piece[k]]);
-      block.diagonal.push_back(std::max({entries(k, k), least, std::numeric_limits<double>::min()}));
+      block.diagonal.push_back(std::max(entries(k, k), leastCurvature(piece[k])));
     }
   }
   if (size > kWidestStoredBlock) block.entries = Vector();
   block.majorant = *std::max_element(block.diagonal.begin(), block.diagonal.end());
   return block;
-}
-
-double penaltyChange(const Subproblem& subproblem, Values from, Values to) {
-  double norms = 0;
-  for (const auto& [block, positions] : subproblem.set.members()) {
-    norms += subproblem.problem.penalty[block].change(positions.of(from), positions.of(to));
-  }
-  double squares = 0;
-  for (Index at = 0; at < length(from); ++at) squares += (to[at] - from[at]) * (to[at] + from[at]);
-  return subproblem.strength.lambda * norms + subproblem.strength.ridge * squares / 2;
 }
 
 }  // namespace sparsepath

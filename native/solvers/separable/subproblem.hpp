@@ -39,6 +39,9 @@ class Subproblem {
   /** The cost of rebuilding what `freeze` throws away. */
   [[nodiscard]] double freezeCost() const;
 
+  /** The size below which a diagonal entry of the Hessian is rounding error. */
+  [[nodiscard]] double leastCurvature(Index position) const;
+
   [[nodiscard]] QuadraticModel& model() const { return *model_; }
   BlockHessian& blockHessian(const WorkingSet::Member& member);
 
@@ -62,8 +65,5 @@ class Subproblem {
   std::unordered_map<Index, BlockHessian> blockHessians_;
   double residualSum_ = 0;
 };
-
-/** The change in the penalty, ridge included, between two vectors of a working set. */
-double penaltyChange(const Subproblem& subproblem, Values from, Values to);
 
 }  // namespace sparsepath

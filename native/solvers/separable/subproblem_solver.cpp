@@ -28,7 +28,7 @@ void SubproblemSolver::solve(Goal goal) {
            (goal.gap > 0 && certificate_.gap(candidate(), subproblem_.strength) <= goal.gap);
   };
   // Tilting a block's gradient by the angle t opens a gap of about t^2 / 2 times the penalty.
-  const double penalty = penaltyValue(subproblem_.problem.penalty, candidate(), subproblem_.strength);
+  const double penalty = subproblem_.set.penalty(subproblem_.beta, subproblem_.strength);
   const double tilt = penalty > 0 ? std::sqrt(goal.gap / penalty / 2) : 0;
 
   double least = violation.total;
@@ -106,9 +106,7 @@ bool SubproblemSolver::tryStep(double stride) {
   trialBeta_ = beta;
   for (Index at = 0; at < set.size(); ++at) trialBeta_[at] += stride * direction_[at];
   if (subproblem_.strength.lambda > 0) {
-    for (const auto& [block, positions] : set.members()) {
-      subproblem_.problem.penalty[block].stopAtKinks(positions.of(beta), positions.of(trialBeta_));
-    }
+    set.stopAtKinks(beta, trialBeta_);
   }
   step_.clear();
   for (const Index at : system_.positions()) step_.push_back(trialBeta_[at] - beta[at]);
@@ -120,7 +118,7 @@ bool SubproblemSolver::tryStep(double stride) {
   subproblem_.spent += system_.productCost();
 
   // The trapezoid rule is exact for a quadratic.
-  double change = penaltyChange(subproblem_, beta, trialBeta_);
+  double change = set.penaltyChange(beta, trialBeta_, subproblem_.strength);
   for (Index at = 0; at < set.size(); ++at) {
     change -= (gradient[at] + trialGradient_[at]) * (trialBeta_[at] - beta[at]) / 2;
   }

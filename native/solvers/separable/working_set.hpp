@@ -24,15 +24,7 @@ class WorkingSet {
   /** 0, 1, 2 and so on. */
   [[nodiscard]] Indices positions() const { return positions_; }
 
-  void add(Index block) {
-    const Range columns = penalty_.columns(block);
-    members_.push_back({block, {size(), size() + columns.size()}});
-    contains_[block] = 1;
-    for (Index column = columns.begin; column < columns.end; ++column) {
-      positions_.push_back(size());
-      columns_.push_back(column);
-    }
-  }
+  void add(Index block);
 
   /** Keeps, in their order, the blocks for which keep(block) holds. */
   template <class Keep>
@@ -46,6 +38,11 @@ class WorkingSet {
       if (keep(member.block)) add(member.block);
     }
   }
+
+  // These take vectors by position. The penalty includes the ridge.
+  [[nodiscard]] double penalty(Values beta, Strength strength) const;
+  [[nodiscard]] double penaltyChange(Values from, Values to, Strength strength) const;
+  void stopAtKinks(Values from, MutableValues to) const;
 
  private:
   const Penalty& penalty_;

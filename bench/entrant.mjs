@@ -12,7 +12,11 @@ export function loadEntrant(folder, { rows, cols, dense, family, size, l1 }, ref
   const data = readArray(Float64Array, folder, 'data');
   const structure = dense
     ? { order: 'column' }
-    : { format: 'csc', indices: readArray(Int32Array, folder, 'indices'), indptr: readArray(Int32Array, folder, 'indptr') };
+    : {
+        format: 'csc',
+        indices: readArray(Int32Array, folder, 'indices'),
+        indptr: readArray(Int32Array, folder, 'indptr'),
+      };
   const x = { rows, cols, data, ...structure };
   const y = readArray(Float64Array, folder, 'y');
   const options = {

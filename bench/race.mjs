@@ -8,7 +8,16 @@ import { loadEntrant } from './entrant.mjs';
 import { RWorker, TimeLimit } from './r-worker.mjs';
 
 const PROBLEMS = [
-  'bardet', 'colon', 'cubic-gaussian', 'cubic-logistic', 'lasso', 'sparse-group', 'wide', 'tall', 'tall-logistic', 'sparse-matrix',
+  'bardet',
+  'colon',
+  'cubic-gaussian',
+  'cubic-logistic',
+  'lasso',
+  'sparse-group',
+  'wide',
+  'tall',
+  'tall-logistic',
+  'sparse-matrix',
 ];
 const ACCURACY = 1e-6;
 const LADDER = Array.from({ length: 16 }, (_, step) => Number(`1e-${step + 1}`));
@@ -34,8 +43,10 @@ async function medianSeconds(run) {
 async function qualify(objectivesAt, best) {
   for (const tolerance of LADDER) {
     const objectives = await objectivesAt(tolerance);
-    for (const [k, value] of objectives.entries()) if (Number.isFinite(value)) best[k] = Math.min(best[k], value);
-    if (objectives.every((value, k) => Number.isFinite(value) && value <= best[k] * (1 + ACCURACY))) return tolerance;
+    for (const [k, value] of objectives.entries())
+      if (Number.isFinite(value)) best[k] = Math.min(best[k], value);
+    if (objectives.every((value, k) => Number.isFinite(value) && value <= best[k] * (1 + ACCURACY)))
+      return tolerance;
   }
   throw new Error(`never within ${ACCURACY}`);
 }
@@ -54,7 +65,10 @@ async function racePeer(folder, peer, best, toBeat) {
     const seconds = await medianSeconds(() => fit(tolerance));
     return { peer, seconds, outcome: `${brief(seconds)} s at ${tolerance.toExponential()}` };
   } catch (error) {
-    return { peer, outcome: error instanceof TimeLimit ? `over ${brief(limit)} s` : `failed: ${error.message}` };
+    return {
+      peer,
+      outcome: error instanceof TimeLimit ? `over ${brief(limit)} s` : `failed: ${error.message}`,
+    };
   } finally {
     worker.close();
   }
@@ -85,15 +99,27 @@ async function raceProblem(name, withPeers) {
 }
 
 function tableRow({ name, fastest, tolerance, one, two, byDefault }) {
-  const peer = fastest.peer ? [fastest.peer, brief(fastest.seconds), `${brief(fastest.seconds / one)}×`] : ['none', '', ''];
-  const ours = [`${brief(one)} (${tolerance.toExponential()})`, peer[2], `${brief(two)} (${brief(one / two)}×)`, brief(byDefault)];
+  const peer = fastest.peer
+    ? [fastest.peer, brief(fastest.seconds), `${brief(fastest.seconds / one)}×`]
+    : ['none', '', ''];
+  const ours = [
+    `${brief(one)} (${tolerance.toExponential()})`,
+    peer[2],
+    `${brief(two)} (${brief(one / two)}×)`,
+    brief(byDefault),
+  ];
   return `| ${[name, peer[0], peer[1], ...ours].join(' | ')} |`;
 }
 
 async function main() {
-  const { values, positionals } = parseArgs({ options: { alone: { type: 'boolean' } }, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    options: { alone: { type: 'boolean' } },
+    allowPositionals: true,
+  });
   console.log(`${cpus()[0].model}, Node ${process.version}. Times are in seconds.\n`);
-  console.log('| problem | fastest peer | its time | sparsepath (tolerance) | speed-up | two threads | default tolerance |');
+  console.log(
+    '| problem | fastest peer | its time | sparsepath (tolerance) | speed-up | two threads | default tolerance |',
+  );
   console.log(`|${' --- |'.repeat(7)}`);
   const ratios = [];
   for (const name of positionals.length > 0 ? positionals : PROBLEMS) {
@@ -109,7 +135,8 @@ async function main() {
 // OpenBLAS reads these from the real environment, and both sides should get its best kernels.
 const { OPENBLAS_CORETYPE, OPENBLAS_L2_SIZE, ...env } = process.env;
 if (OPENBLAS_CORETYPE ?? OPENBLAS_L2_SIZE) {
-  process.exitCode = spawnSync(process.execPath, process.argv.slice(1), { env, stdio: 'inherit' }).status ?? 1;
+  process.exitCode =
+    spawnSync(process.execPath, process.argv.slice(1), { env, stdio: 'inherit' }).status ?? 1;
 } else {
   await main();
 }

@@ -29,7 +29,9 @@ const LONGEST_QUOTE = 60;
 /** A value as an error message shows it. */
 export function describe(value: unknown): string {
   if (typeof value === 'string') {
-    return JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value);
+    return JSON.stringify(
+      value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value,
+    );
   }
   if (typeof value === 'bigint') return `${value}n`;
   if (typeof value === 'function') return 'a function';
@@ -54,7 +56,10 @@ export function mismatch(
   place = '',
 ): SparsepathError {
   const where = place && ` at ${place}`;
-  return new SparsepathError(code, `${subject} must ${requirement}, but got ${describe(value)}${where}.`);
+  return new SparsepathError(
+    code,
+    `${subject} must ${requirement}, but got ${describe(value)}${where}.`,
+  );
 }
 
 /** A sentence that helps with a name that is not among the known ones. */
@@ -62,8 +67,11 @@ export function suggest(name: string, known: readonly string[]): string {
   const lowered = known.map((candidate) => candidate.toLowerCase());
   const wanted = name.slice(0, LONGEST_QUOTE).toLowerCase();
   const nearest = closest(wanted, lowered);
-  const isNear = nearest !== undefined && distance(wanted, nearest) <= Math.max(2, wanted.length / 3);
-  const match = isNear ? nearest : lowered.find((candidate) => wanted && candidate.startsWith(wanted));
+  const isNear =
+    nearest !== undefined && distance(wanted, nearest) <= Math.max(2, wanted.length / 3);
+  const match = isNear
+    ? nearest
+    : lowered.find((candidate) => wanted && candidate.startsWith(wanted));
   return match === undefined
     ? `The choices are ${describeAll(known, 16)}.`
     : `Did you mean ${describe(known[lowered.indexOf(match)])}?`;

@@ -12,5 +12,9 @@ export type { FamilyName } from './model/families.js';
 export type { LinearModel, PredictOptions, SavedModel } from './model/linear-model.js';
 export { loadModel } from './model/load-model.js';
 export type { Path, Warning } from './model/path.js';
-export { type CrossValidation, type CrossValidationOptions, crossValidate } from './selection/cross-validate.js';
+export {
+  type CrossValidation,
+  type CrossValidationOptions,
+  crossValidate,
+} from './selection/cross-validate.js';
 export type { Metric } from './selection/metrics.js';

@@ -7,8 +7,9 @@ const PRIVATE_ROOT = resolve('.deps/root');
 
 function isInstalled(name) {
   try {
-    const status = execFileSync('dpkg-query', ['-W', '-f', '${Status}', name], { stdio: 'pipe' });
-    return status.toString().endsWith('ok installed');
+    return execFileSync('dpkg-query', ['--status', name], { stdio: 'pipe' }).includes(
+      'ok installed',
+    );
   } catch {
     return false;
   }

@@ -46,7 +46,10 @@ export function runSync(request: SeparableRequest, control: Control): SeparableR
 }
 
 /** Settles only once the native thread has let go of the input. */
-export async function runAsync(request: SeparableRequest, control: Control): Promise<SeparableResult> {
+export async function runAsync(
+  request: SeparableRequest,
+  control: Control,
+): Promise<SeparableResult> {
   const { signal, onProgress } = control;
   throwIfAborted(signal);
   const lease = await leaseThreads(control.threads, signal);

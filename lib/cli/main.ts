@@ -12,11 +12,15 @@ function parseSeed(value: string): number {
 }
 
 const { version }: { version: string } = require('../../package.json');
-const program = new Command('sparsepath').description('Sparse regression on CSV files.').version(version);
+const program = new Command('sparsepath')
+  .description('Sparse regression on CSV files.')
+  .version(version);
 
 program
   .command('fit')
-  .description('cross-validate a group lasso, with each text column as one group, and print what it chose')
+  .description(
+    'cross-validate a group lasso, with each text column as one group, and print what it chose',
+  )
   .argument('<data>', 'a CSV file with a header line')
   .requiredOption('--response <column>', 'the column to predict')
   .option(
@@ -25,7 +29,10 @@ program
     (value: string, earlier: string[] = []) => [...earlier, value],
   )
   .addOption(
-    new Option('--family <name>', 'the loss (default: binomial for two classes, else gaussian)').choices(FAMILY_NAMES),
+    new Option(
+      '--family <name>',
+      'the loss (default: binomial for two classes, else gaussian)',
+    ).choices(FAMILY_NAMES),
   )
   .option('--seed <integer>', 'fixes the folds', parseSeed, 0)
   .option('--out <file>', 'save the model as JSON')

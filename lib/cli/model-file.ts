@@ -12,7 +12,9 @@ function unwritable(file: string, cause: unknown): SparsepathError {
 
 /** Fails before the fit, rather than after it, if the model has nowhere to go. */
 export async function requireWritable(file: string, dataFile: string): Promise<void> {
-  const [target, data] = await Promise.all([file, dataFile].map((name) => stat(name).catch(() => undefined)));
+  const [target, data] = await Promise.all(
+    [file, dataFile].map((name) => stat(name).catch(() => undefined)),
+  );
   if (target?.isDirectory()) throw fileError(file, '--out must name a file, but this is a folder.');
   if (target?.isFile() && target.dev === data?.dev && target.ino === data.ino) {
     throw fileError(file, '--out names the data file, which would be lost.');
@@ -40,9 +42,12 @@ export async function writeModel(file: string, model: LinearModel): Promise<void
 
 export async function readModel(file: string): Promise<LinearModel> {
   try {
-    return loadModel(JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(await readFile(file))));
+    return loadModel(
+      JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(await readFile(file))),
+    );
   } catch (cause) {
-    if (cause instanceof SparsepathError) throw new SparsepathError(cause.code, `${file}: ${cause.message}`);
+    if (cause instanceof SparsepathError)
+      throw new SparsepathError(cause.code, `${file}: ${cause.message}`);
     throw fileError(file, `cannot be read as a model in JSON (${messageOf(cause)}).`, cause);
   }
 }

@@ -15,11 +15,18 @@ function toCell(label: Label): string {
 export async function predictCommand(modelFile: string, dataFile: string): Promise<void> {
   const model = await readModel(modelFile);
   if (model.design === undefined) {
-    throw fileError(modelFile, 'the model has no column names, because it was fitted to a matrix. Use loadModel.');
+    throw fileError(
+      modelFile,
+      'the model has no column names, because it was fitted to a matrix. Use loadModel.',
+    );
   }
   const { terms } = model.design;
   const table = await readCsv(dataFile);
-  const x = encodeTerms(terms, terms.map((term) => readVariable(table, term)), table.lines.length);
+  const x = encodeTerms(
+    terms,
+    terms.map((term) => readVariable(table, term)),
+    table.lines.length,
+  );
   const predictions = model.predict(x);
   const labels = model.classes && model.predict(x, { type: 'class' });
   const cells = new Map(model.classes?.map((label) => [label, `,${toCell(label)}`]));

@@ -13,7 +13,9 @@ interface Effect {
 function effectsOf({ best }: CrossValidation, { terms }: TableDesign): Effect[] {
   let column = 0;
   return terms.map((term) => {
-    const coefficients = columnNames(term).map((name) => [name, best.coefficients[column++]] as const);
+    const coefficients = columnNames(term).map(
+      (name) => [name, best.coefficients[column++]] as const,
+    );
     return { term, coefficients, selected: coefficients.some(([, value]) => value !== 0) };
   });
 }
@@ -31,7 +33,12 @@ export function summaryJson(cv: CrossValidation, design: TableDesign): string {
     coefficients: Object.fromEntries(effects.flatMap(({ coefficients }) => coefficients)),
     gap: cv.path.gap[bestIndex],
     converged: cv.converged[bestIndex],
-    crossValidation: { folds: cv.folds.length, metric, mean: cv.mean[bestIndex], standardError: cv.standardError[bestIndex] },
+    crossValidation: {
+      folds: cv.folds.length,
+      metric,
+      mean: cv.mean[bestIndex],
+      standardError: cv.standardError[bestIndex],
+    },
     warnings,
   };
   return `${JSON.stringify(summary, null, 2)}\n`;
@@ -48,17 +55,24 @@ function coefficientLines(intercept: number, chosen: readonly Effect[]): string[
       ]),
     ),
   ];
-  const [nameWidth, valueWidth] = [0, 1].map((at) => rows.reduce((most, row) => Math.max(most, row[at].length), 0));
-  return rows.map(([name, value, note]) => `  ${name.padEnd(nameWidth)}  ${value.padStart(valueWidth)}  ${note}`.trimEnd());
+  const [nameWidth, valueWidth] = [0, 1].map((at) =>
+    rows.reduce((most, row) => Math.max(most, row[at].length), 0),
+  );
+  return rows.map(([name, value, note]) =>
+    `  ${name.padEnd(nameWidth)}  ${value.padStart(valueWidth)}  ${note}`.trimEnd(),
+  );
 }
 
 export function summaryText(cv: CrossValidation, design: TableDesign): string {
   const effects = effectsOf(cv, design);
   const chosen = effects.filter(({ selected }) => selected);
   const leftOut = effects.filter(({ selected }) => !selected);
-  const namesOf = (some: readonly Effect[]): string => some.map(({ term }) => term.name).join(', ') || 'none';
+  const namesOf = (some: readonly Effect[]): string =>
+    some.map(({ term }) => term.name).join(', ') || 'none';
   const { best, bestIndex, mean, standardError } = cv;
-  const target = best.classes ? `the log odds that ${design.response} is ${describe(best.classes[1])}` : design.response;
+  const target = best.classes
+    ? `the log odds that ${design.response} is ${describe(best.classes[1])}`
+    : design.response;
   const score = best.family === 'gaussian' ? 'mean squared error' : 'deviance';
   const lines = [
     `Group lasso (${best.family}) for ${target}, on ${cv.folds.flat().length} rows`,

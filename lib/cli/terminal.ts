@@ -2,7 +2,10 @@ import type { Progress } from '../addon/run.js';
 
 /** Spells out control characters, so that text from a file cannot drive the terminal. */
 export function printable(text: string): string {
-  return text.replace(/\p{Cc}/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return text.replace(
+    /\p{Cc}/gu,
+    (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
 }
 
 /** Writes a note, warning or error to standard error. */
@@ -20,7 +23,9 @@ export async function withProgress<Result>(
     shown = line;
   };
   try {
-    return await work(({ completed, total }) => show(`Cross-validating: ${Math.floor((100 * completed) / total)}%`));
+    return await work(({ completed, total }) =>
+      show(`Cross-validating: ${Math.floor((100 * completed) / total)}%`),
+    );
   } finally {
     show('');
   }

@@ -48,7 +48,10 @@ async function* decode(file: string, chunks: AsyncIterable<Uint8Array>): AsyncGe
 
 /** The delimiter that the first line has most of, outside quotes. */
 function delimiterOf(start: string): string {
-  const [header] = start.replace(/"[^"]*"/g, 'x').replace(/^\s*[\r\n]/, '').split(/[\r\n]/, 1);
+  const [header] = start
+    .replace(/"[^"]*"/g, 'x')
+    .replace(/^\s*[\r\n]/, '')
+    .split(/[\r\n]/, 1);
   const counts = DELIMITERS.map((delimiter) => header.split(delimiter).length);
   return DELIMITERS[counts.indexOf(Math.max(...counts))];
 }
@@ -76,7 +79,10 @@ async function readCells(file: string): Promise<Cells> {
       return;
     }
     if (cells.length !== header.length) {
-      throw fileError(file, `line ${line} has ${cells.length} cells, but the header has ${header.length}.`);
+      throw fileError(
+        file,
+        `line ${line} has ${cells.length} cells, but the header has ${header.length}.`,
+      );
     }
     for (const [at, cell] of cells.entries()) columns[at].push(cell);
     lines.push(line);
@@ -89,7 +95,10 @@ async function readCells(file: string): Promise<Cells> {
     parser,
     async (records: AsyncIterable<{ record: string[]; info: Info }>) => {
       for await (const { record, info } of records) {
-        take(record.map((cell) => cell.trim().normalize()), info.lines);
+        take(
+          record.map((cell) => cell.trim().normalize()),
+          info.lines,
+        );
       }
     },
   );

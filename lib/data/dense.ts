@@ -10,7 +10,8 @@ const ROW_ENTRY_COST = 2;
 
 function requireRow(x: readonly unknown[], row: number): ArrayLike<unknown> {
   const line = x[row];
-  if (!isList(line)) throw mismatch('INVALID_INPUT', 'x', 'hold an array for each row', line, `row ${row}`);
+  if (!isList(line))
+    throw mismatch('INVALID_INPUT', 'x', 'hold an array for each row', line, `row ${row}`);
   return line;
 }
 
@@ -20,7 +21,13 @@ export function openRows(x: readonly unknown[]): MatrixSource {
   const copyRow = (row: number, data: Float64Array): void => {
     const line = requireRow(x, row);
     if (line.length !== cols) {
-      throw mismatch('INVALID_INPUT', 'x', `have ${cols} entries in each row`, line.length, `row ${row}`);
+      throw mismatch(
+        'INVALID_INPUT',
+        'x',
+        `have ${cols} entries in each row`,
+        line.length,
+        `row ${row}`,
+      );
     }
     for (let col = 0; col < cols; col += 1) {
       const entry = line[col];
@@ -41,12 +48,21 @@ export function openRows(x: readonly unknown[]): MatrixSource {
   };
 }
 
-export function openDense({ data, order }: Record<string, unknown>, rows: number, cols: number): MatrixSource {
+export function openDense(
+  { data, order }: Record<string, unknown>,
+  rows: number,
+  cols: number,
+): MatrixSource {
   if (!isFloat64Array(data) && !isFloat32Array(data)) {
     throw mismatch('INVALID_INPUT', 'x.data', 'be a Float64Array or a Float32Array', data);
   }
   if (data.length !== rows * cols) {
-    throw mismatch('INVALID_INPUT', 'x.data', `have ${rows} × ${cols} = ${rows * cols} entries`, data.length);
+    throw mismatch(
+      'INVALID_INPUT',
+      'x.data',
+      `have ${rows} × ${cols} = ${rows * cols} entries`,
+      data.length,
+    );
   }
   if (order !== 'column' && order !== 'row') {
     throw mismatch('INVALID_INPUT', 'x.order', 'be "column" or "row"', order);

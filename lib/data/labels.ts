@@ -20,7 +20,10 @@ export function sortLabels<Item extends Label>(labels: Iterable<Item>): Item[] {
 }
 
 /** Numbers the labels in order of first appearance. Those that print alike, as 1 and "1", are one. */
-export function numberLabels(labels: ArrayLike<Label>): { codes: Float64Array; names: Map<string, number> } {
+export function numberLabels(labels: ArrayLike<Label>): {
+  codes: Float64Array;
+  names: Map<string, number>;
+} {
   const names = new Map<string, number>();
   const codes = new Float64Array(labels.length);
   for (let at = 0; at < labels.length; at += 1) {

@@ -26,7 +26,10 @@ function isPinned(data: Float64Array | Float32Array): boolean {
 }
 
 export function changedError(name: string): SparsepathError {
-  return new SparsepathError('INVALID_INPUT', `${name} was resized or detached while it was being read.`);
+  return new SparsepathError(
+    'INVALID_INPUT',
+    `${name} was resized or detached while it was being read.`,
+  );
 }
 
 /** `data` itself if that is allowed or safe, and else a copy. */

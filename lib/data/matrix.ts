@@ -27,7 +27,8 @@ export type Matrix = readonly ArrayLike<number>[] | DenseMatrix | SparseMatrix;
 const LONGEST_SIDE = 2 ** 31 - 1;
 
 function readSide(name: string, value: unknown): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= LONGEST_SIDE) return value;
+  if (typeof value === 'number' && Number.isInteger(value) && value >= 0 && value <= LONGEST_SIDE)
+    return value;
   throw mismatch('INVALID_INPUT', name, `be an integer from 0 to ${LONGEST_SIDE}`, value);
 }
 
@@ -45,5 +46,8 @@ export function readMatrix(x: unknown): MatrixSource {
 
 export function requireEntries({ rows, cols }: MatrixSource): void {
   if (rows > 0 && cols > 0) return;
-  throw new SparsepathError('INVALID_INPUT', `x must have rows and columns, but is ${rows} by ${cols}.`);
+  throw new SparsepathError(
+    'INVALID_INPUT',
+    `x must have rows and columns, but is ${rows} by ${cols}.`,
+  );
 }

@@ -8,7 +8,10 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
-export function numberThat(holds: (value: number) => boolean, requirement: string): v.GenericSchema<number> {
+export function numberThat(
+  holds: (value: number) => boolean,
+  requirement: string,
+): v.GenericSchema<number> {
   return v.custom<number>((value) => typeof value === 'number' && holds(value), requirement);
 }
 
@@ -37,7 +40,9 @@ export const flag: v.GenericSchema<boolean> = v.boolean('be true or false');
 export const text: v.GenericSchema<string> = v.string('be a string');
 
 /** An array or typed array that is not empty, as a frozen copy. */
-export function listOf<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, readonly Item[]> {
+export function listOf<Item>(
+  item: v.GenericSchema<unknown, Item>,
+): v.GenericSchema<unknown, readonly Item[]> {
   return v.pipe(
     v.unknown(),
     v.transform((value) => (isList(value) && !Array.isArray(value) ? Array.from(value) : value)),
@@ -48,11 +53,20 @@ export function listOf<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSch
 }
 
 /** The error for the first fault that a schema found. `root` names the whole input. */
-export function explain(issue: v.BaseIssue<unknown>, code: ErrorCode, root: string): SparsepathError {
-  const steps = (issue.path ?? []).map(({ key }) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
+export function explain(
+  issue: v.BaseIssue<unknown>,
+  code: ErrorCode,
+  root: string,
+): SparsepathError {
+  const steps = (issue.path ?? []).map(({ key }) =>
+    typeof key === 'number' ? `[${key}]` : `.${String(key)}`,
+  );
   const name = steps.join('').slice(1) || root;
   if (issue.path?.at(-1)?.origin !== 'key') return mismatch(code, name, issue.message, issue.input);
-  return new SparsepathError(code, `${name} is ${issue.expected === 'never' ? 'not expected' : 'required'}.`);
+  return new SparsepathError(
+    code,
+    `${name} is ${issue.expected === 'never' ? 'not expected' : 'required'}.`,
+  );
 }
 
 /** Makes a reader of options. It returns a frozen copy, and names `owner` in its errors. */
@@ -62,11 +76,15 @@ export function optionReader<const Entries extends v.ObjectEntries>(
 ): (options: unknown) => Readonly<v.InferOutput<v.ObjectSchema<Entries, undefined>>> {
   const schema = v.object(entries);
   return (options: unknown = {}) => {
-    if (!isRecord(options)) throw mismatch('INVALID_OPTION', `The options of ${owner}`, 'be an object', options);
+    if (!isRecord(options))
+      throw mismatch('INVALID_OPTION', `The options of ${owner}`, 'be an object', options);
     const unknown = Object.keys(options).find((name) => !Object.hasOwn(entries, name));
     if (unknown !== undefined) {
       const hint = suggest(unknown, Object.keys(entries));
-      throw new SparsepathError('UNKNOWN_OPTION', `${owner} has no option ${describe(unknown)}. ${hint}`);
+      throw new SparsepathError(
+        'UNKNOWN_OPTION',
+        `${owner} has no option ${describe(unknown)}. ${hint}`,
+      );
     }
     const result = v.safeParse(schema, options, { abortEarly: true });
     if (!result.success) throw explain(result.issues[0], 'INVALID_OPTION', owner);

@@ -28,7 +28,10 @@ export function finishNow<Result>(work: Sliced<Result>): Result {
 }
 
 /** Lets the event loop turn between slices. The first slice runs at once. */
-export async function finishGently<Result>(work: Sliced<Result>, signal?: AbortSignal): Promise<Result> {
+export async function finishGently<Result>(
+  work: Sliced<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
   for (;;) {
     throwIfAborted(signal);
     const step = work.next();

@@ -22,7 +22,13 @@ function* copyIndices<Copy extends Int32Array | Float64Array>(
       const entry = source[at];
       const index = typeof entry === 'bigint' ? Number(entry) : entry;
       if (typeof index !== 'number' || !Number.isInteger(index) || index < 0 || index > most) {
-        throw mismatch('INVALID_INPUT', name, `hold integers from 0 to ${most}`, entry, `position ${at}`);
+        throw mismatch(
+          'INVALID_INPUT',
+          name,
+          `hold integers from 0 to ${most}`,
+          entry,
+          `position ${at}`,
+        );
       }
       copy[at] = index;
     }
@@ -34,15 +40,30 @@ function requireAscending(indptr: Float64Array, entries: number): void {
   const last = indptr.length - 1;
   if (indptr[0] !== 0) throw mismatch('INVALID_INPUT', 'x.indptr', 'start with 0', indptr[0]);
   if (indptr[last] !== entries) {
-    throw mismatch('INVALID_INPUT', 'x.indptr', `end with ${entries}, the length of x.data`, indptr[last]);
+    throw mismatch(
+      'INVALID_INPUT',
+      'x.indptr',
+      `end with ${entries}, the length of x.data`,
+      indptr[last],
+    );
   }
   for (let at = 1; at <= last; at += 1) {
     if (indptr[at] >= indptr[at - 1]) continue;
-    throw mismatch('INVALID_INPUT', 'x.indptr', `not fall from ${indptr[at - 1]}`, indptr[at], `position ${at}`);
+    throw mismatch(
+      'INVALID_INPUT',
+      'x.indptr',
+      `not fall from ${indptr[at - 1]}`,
+      indptr[at],
+      `position ${at}`,
+    );
   }
 }
 
-function* loadValues(data: ArrayLike<unknown>, entries: number, copy: boolean): Sliced<Float64Array> {
+function* loadValues(
+  data: ArrayLike<unknown>,
+  entries: number,
+  copy: boolean,
+): Sliced<Float64Array> {
   if (isFloat64Array(data)) return yield* secure<Float64Array>(data, Float64Array, entries, copy);
   const values = allocate(Float64Array, entries);
   yield* inSlices(entries, 1, (begin, end) => {
@@ -57,14 +78,21 @@ function* loadValues(data: ArrayLike<unknown>, entries: number, copy: boolean): 
 
 export function openSparse(x: Record<string, unknown>, rows: number, cols: number): MatrixSource {
   const { format } = x;
-  if (format !== 'csc' && format !== 'csr') throw mismatch('INVALID_INPUT', 'x.format', 'be "csc" or "csr"', format);
-  const [order, lines, across] = format === 'csc' ? (['column', cols, rows] as const) : (['row', rows, cols] as const);
+  if (format !== 'csc' && format !== 'csr')
+    throw mismatch('INVALID_INPUT', 'x.format', 'be "csc" or "csr"', format);
+  const [order, lines, across] =
+    format === 'csc' ? (['column', cols, rows] as const) : (['row', rows, cols] as const);
   const data = requireList('x.data', x.data);
   const indices = requireList('x.indices', x.indices);
   const indptr = requireList('x.indptr', x.indptr);
   const entries = data.length;
   if (indices.length !== entries) {
-    throw mismatch('INVALID_INPUT', 'x.indices', `have ${entries} entries, as x.data has`, indices.length);
+    throw mismatch(
+      'INVALID_INPUT',
+      'x.indices',
+      `have ${entries} entries, as x.data has`,
+      indices.length,
+    );
   }
   if (indptr.length !== lines + 1) {
     const requirement = `have ${lines + 1} entries, one more than there are ${order}s`;
@@ -74,11 +102,29 @@ export function openSparse(x: Record<string, unknown>, rows: number, cols: numbe
     rows,
     cols,
     *load(copy: boolean): Sliced<CheckedSparse> {
-      const starts = yield* copyIndices('x.indptr', indptr, entries, allocate(Float64Array, lines + 1));
+      const starts = yield* copyIndices(
+        'x.indptr',
+        indptr,
+        entries,
+        allocate(Float64Array, lines + 1),
+      );
       requireAscending(starts, entries);
-      const places = yield* copyIndices('x.indices', indices, across - 1, allocate(Int32Array, entries));
+      const places = yield* copyIndices(
+        'x.indices',
+        indices,
+        across - 1,
+        allocate(Int32Array, entries),
+      );
       const values = yield* loadValues(data, entries, copy);
-      return { id: nextMatrixId(), rows, cols, order, data: values, indices: places, indptr: starts };
+      return {
+        id: nextMatrixId(),
+        rows,
+        cols,
+        order,
+        data: values,
+        indices: places,
+        indptr: starts,
+      };
     },
   };
 }

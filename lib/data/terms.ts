@@ -18,21 +18,30 @@ const SPARSE_SHARE = 0.1;
 
 /** A factor has a column for each level but the first. */
 export function columnNames(term: Term): string[] {
-  return term.kind === 'numeric' ? [term.name] : term.levels.slice(1).map((level) => `${term.name}=${level}`);
+  return term.kind === 'numeric'
+    ? [term.name]
+    : term.levels.slice(1).map((level) => `${term.name}=${level}`);
 }
 
 export function requireDistinctColumns(terms: readonly Term[]): void {
   const seen = new Set<string>();
   for (const name of terms.flatMap(columnNames)) {
     if (seen.has(name)) {
-      throw new SparsepathError('INVALID_FILE', `Two coefficients would be named ${describe(name)}. Rename a column.`);
+      throw new SparsepathError(
+        'INVALID_FILE',
+        `Two coefficients would be named ${describe(name)}. Rename a column.`,
+      );
     }
     seen.add(name);
   }
 }
 
 /** `variables` holds, for each term, its numbers or the positions of its levels. */
-export function encodeTerms(terms: readonly Term[], variables: readonly Float64Array[], rows: number): Matrix {
+export function encodeTerms(
+  terms: readonly Term[],
+  variables: readonly Float64Array[],
+  rows: number,
+): Matrix {
   const starts = [0];
   for (const term of terms) starts.push(starts[starts.length - 1] + columnNames(term).length);
   const cols = starts[terms.length];

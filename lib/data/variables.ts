@@ -35,7 +35,8 @@ export function doubtfulLevels(term: Term): string[] {
 }
 
 function whyNotNumber(cell: string): string {
-  if (MISSING.test(cell)) return 'the value is missing. Fill it in, or remove the row or the column.';
+  if (MISSING.test(cell))
+    return 'the value is missing. Fill it in, or remove the row or the column.';
   if (NUMBER.test(cell)) return `${describe(cell)} is too large a number.`;
   return FORMATTED_NUMBER.test(cell)
     ? `${describe(cell)} is not a plain number. Use a decimal point, and no separators or symbols.`

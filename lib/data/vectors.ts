@@ -28,7 +28,9 @@ export function allocate<Storage>(kind: new (length: number) => Storage, length:
   try {
     return new kind(length);
   } catch (cause) {
-    throw new SparsepathError('OUT_OF_MEMORY', `There is no room for ${length} numbers.`, { cause });
+    throw new SparsepathError('OUT_OF_MEMORY', `There is no room for ${length} numbers.`, {
+      cause,
+    });
   }
 }
 
@@ -38,7 +40,8 @@ export function readNumbers(name: string, value: unknown, rows: number): Float64
   const numbers = allocate(Float64Array, rows);
   for (let row = 0; row < rows; row += 1) {
     const entry = list[row];
-    if (typeof entry !== 'number' || !Number.isFinite(entry)) throw badEntry(name, entry, `row ${row}`);
+    if (typeof entry !== 'number' || !Number.isFinite(entry))
+      throw badEntry(name, entry, `row ${row}`);
     numbers[row] = entry;
   }
   return numbers;
@@ -49,10 +52,19 @@ export function readWeights(value: unknown, rows: number): Float64Array {
   const weights = readNumbers('weights', value, rows);
   const negative = weights.findIndex((weight) => weight < 0);
   if (negative >= 0) {
-    throw mismatch('INVALID_INPUT', 'weights', 'not be negative', weights[negative], `row ${negative}`);
+    throw mismatch(
+      'INVALID_INPUT',
+      'weights',
+      'not be negative',
+      weights[negative],
+      `row ${negative}`,
+    );
   }
   if (weights.every((weight) => weight === 0)) {
-    throw new SparsepathError('INVALID_INPUT', 'weights must have a positive entry, but all are 0.');
+    throw new SparsepathError(
+      'INVALID_INPUT',
+      'weights must have a positive entry, but all are 0.',
+    );
   }
   return weights;
 }

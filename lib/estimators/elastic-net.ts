@@ -8,7 +8,11 @@ export interface ElasticNetOptions extends PathOptions, L1Options {
   readonly l1Ratio?: number;
 }
 
-const readOptions = optionReader('ElasticNet', { ...pathEntries, ...l1Entries, l1Ratio: v.optional(share, 0.5) });
+const readOptions = optionReader('ElasticNet', {
+  ...pathEntries,
+  ...l1Entries,
+  l1Ratio: v.optional(share, 0.5),
+});
 
 /** Keeps correlated columns together, with λ [α Σ ξ_j |β_j| + (1 − α)/2 ‖β‖²] (Zou and Hastie, 2005). */
 export class ElasticNet extends Estimator {

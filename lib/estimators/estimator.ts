@@ -51,7 +51,10 @@ export abstract class Estimator {
   readonly #penalty: (cols: number) => PenaltyRequest;
 
   protected constructor(options: Settings, shares: Shares) {
-    if (options.standardize === 'orthonormal' && (shares.l1Share > 0 || options.groups === undefined)) {
+    if (
+      options.standardize === 'orthonormal' &&
+      (shares.l1Share > 0 || options.groups === undefined)
+    ) {
       throw new SparsepathError(
         'INVALID_OPTION',
         'standardize: "orthonormal" mixes the columns of each group, so it needs groups and no L1 term. ' +
@@ -66,7 +69,10 @@ export abstract class Estimator {
   /** Fits the path off the event loop. */
   async fit(x: Matrix, y: ArrayLike<Label>, options?: FitOptions): Promise<Path> {
     const run = readFitOptions(options);
-    const { request, shared } = await finishGently(this[prepare](x, y, run, run.copy ?? true), run.signal);
+    const { request, shared } = await finishGently(
+      this[prepare](x, y, run, run.copy ?? true),
+      run.signal,
+    );
     return new Path(request, await runAsync(request, run), shared);
   }
 

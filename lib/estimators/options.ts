@@ -1,7 +1,15 @@
 import * as v from 'valibot';
 import type { Control, Progress } from '../addon/run.js';
 import { isLabel, type Label } from '../data/labels.js';
-import { flag, integerFrom, isRecord, listOf, nonNegative, numberThat, oneOf } from '../data/schema.js';
+import {
+  flag,
+  integerFrom,
+  isRecord,
+  listOf,
+  nonNegative,
+  numberThat,
+  oneOf,
+} from '../data/schema.js';
 import { FAMILY_NAMES, type FamilyName } from '../model/families.js';
 
 /** The options of every estimator of the lasso family. */
@@ -52,23 +60,36 @@ export interface FitOptions extends Control {
 
 const familyName = oneOf(FAMILY_NAMES);
 const family = v.lazy((value) =>
-  isRecord(value) ? v.pipe(v.strictObject({ name: familyName }), v.transform(({ name }) => name)) : familyName,
+  isRecord(value)
+    ? v.pipe(
+        v.strictObject({ name: familyName }),
+        v.transform(({ name }) => name),
+      )
+    : familyName,
 );
 
 export const pathEntries = {
   family: v.optional(family, 'gaussian'),
   lambda: v.optional(listOf(nonNegative)),
   lambdaCount: v.optional(integerFrom(1, 1_000_000), 100),
-  lambdaMinRatio: v.optional(numberThat((ratio) => ratio > 0 && ratio < 1, 'be above 0 and below 1')),
+  lambdaMinRatio: v.optional(
+    numberThat((ratio) => ratio > 0 && ratio < 1, 'be above 0 and below 1'),
+  ),
   ridge: v.optional(nonNegative, 0),
   standardize: v.optional(oneOf([true, false, 'orthonormal']), true),
   intercept: v.optional(flag, true),
-  tolerance: v.optional(numberThat((gap) => gap > 0 && Number.isFinite(gap), 'be a positive number'), 1e-7),
+  tolerance: v.optional(
+    numberThat((gap) => gap > 0 && Number.isFinite(gap), 'be a positive number'),
+    1e-7,
+  ),
 };
 
 export const l1Entries = { l1Weights: v.optional(listOf(nonNegative)) };
 
-export const share: v.GenericSchema<number> = numberThat((ratio) => ratio >= 0 && ratio <= 1, 'be from 0 to 1');
+export const share: v.GenericSchema<number> = numberThat(
+  (ratio) => ratio >= 0 && ratio <= 1,
+  'be from 0 to 1',
+);
 
 export const groupEntries = {
   groups: listOf(v.custom<Label>(isLabel, 'be a string or a finite number')),
@@ -90,5 +111,7 @@ export const fitEntries = {
   copy: v.optional(flag),
   threads: v.optional(integerFrom(1, 1024)),
   signal: v.optional(v.instance(AbortSignal, 'be an AbortSignal')),
-  onProgress: v.optional(v.custom<(progress: Progress) => void>((value) => typeof value === 'function', 'be a function')),
+  onProgress: v.optional(
+    v.custom<(progress: Progress) => void>((value) => typeof value === 'function', 'be a function'),
+  ),
 };

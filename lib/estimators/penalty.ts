@@ -14,14 +14,20 @@ export interface PenaltySettings {
 
 type Grouping = Pick<PenaltyRequest, 'groupOf' | 'groupWeights'>;
 
-function readGrouping(groups: readonly Label[], given: PenaltySettings['groupWeights'] = {}): Grouping {
+function readGrouping(
+  groups: readonly Label[],
+  given: PenaltySettings['groupWeights'] = {},
+): Grouping {
   const { codes, names } = numberLabels(groups);
   const groupWeights = new Float64Array(names.size).fill(Number.NaN);
   for (const [name, weight] of Object.entries(given)) {
     const group = names.get(name);
     if (group === undefined) {
       const hint = suggest(name, [...names.keys()]);
-      throw new SparsepathError('INVALID_OPTION', `groupWeights names ${describe(name)}, which is not in groups. ${hint}`);
+      throw new SparsepathError(
+        'INVALID_OPTION',
+        `groupWeights names ${describe(name)}, which is not in groups. ${hint}`,
+      );
     }
     groupWeights[group] = weight;
   }
@@ -29,13 +35,21 @@ function readGrouping(groups: readonly Label[], given: PenaltySettings['groupWei
 }
 
 /** Checks what it can at once. The function that it returns completes the penalty for a matrix. */
-export function preparePenalty(settings: PenaltySettings, shares: Shares): (cols: number) => PenaltyRequest {
+export function preparePenalty(
+  settings: PenaltySettings,
+  shares: Shares,
+): (cols: number) => PenaltyRequest {
   const { groups, l1Weights, ridge } = settings;
   const grouping = groups && readGrouping(groups, settings.groupWeights);
   return (cols) => {
     for (const [name, list] of Object.entries({ groups, l1Weights })) {
       if (list === undefined || list.length === cols) continue;
-      throw mismatch('INVALID_OPTION', name, `have ${cols} entries, one for each column of x`, list.length);
+      throw mismatch(
+        'INVALID_OPTION',
+        name,
+        `have ${cols} entries, one for each column of x`,
+        list.length,
+      );
     }
     return {
       ...(grouping ?? { groupOf: new Float64Array(cols), groupWeights: new Float64Array(1) }),

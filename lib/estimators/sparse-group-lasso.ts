@@ -1,7 +1,14 @@
 import * as v from 'valibot';
 import { optionReader } from '../data/schema.js';
 import { Estimator } from './estimator.js';
-import { type GroupOptions, groupEntries, type L1Options, l1Entries, pathEntries, share } from './options.js';
+import {
+  type GroupOptions,
+  groupEntries,
+  type L1Options,
+  l1Entries,
+  pathEntries,
+  share,
+} from './options.js';
 
 export interface SparseGroupLassoOptions extends GroupOptions, L1Options {
   /** α: 1 is the lasso and 0 is the group lasso. Default: 0.05. */

@@ -41,7 +41,9 @@ function readTwoClasses(y: unknown, weights: Float64Array): Response {
     const problem = `y must have two classes for the binomial family, but ${which} has ${describe(first)}.`;
     throw new SparsepathError('INVALID_RESPONSE', problem);
   }
-  if (labels.every((label): label is number => typeof label === 'number' && label >= 0 && label <= 1)) {
+  if (
+    labels.every((label): label is number => typeof label === 'number' && label >= 0 && label <= 1)
+  ) {
     return { values: new Float64Array(labels), classes: [0, 1] };
   }
   const classes = sortLabels(new Set(labels));

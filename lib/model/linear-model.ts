@@ -80,7 +80,12 @@ export class LinearModel implements ModelFields {
     if (type === 'response') return links.map(FAMILIES[this.family].mean);
     const { classes } = this;
     if (classes === undefined) {
-      throw mismatch('INVALID_OPTION', 'type', `be "response" or "link" for the ${this.family} family`, type);
+      throw mismatch(
+        'INVALID_OPTION',
+        'type',
+        `be "response" or "link" for the ${this.family} family`,
+        type,
+      );
     }
     return Array.from(links, (link) => classes[link > 0 ? 1 : 0]);
   }
@@ -88,7 +93,12 @@ export class LinearModel implements ModelFields {
   toJSON(): SavedModel {
     const { format, version, kind, family, lambda, intercept, usesOffset, classes, design } = this;
     const fields = { format, version, kind, family, lambda, intercept, usesOffset };
-    return { ...fields, ...(classes && { classes }), ...(design && { design }), coefficients: [...this.coefficients] };
+    return {
+      ...fields,
+      ...(classes && { classes }),
+      ...(design && { design }),
+      coefficients: [...this.coefficients],
+    };
   }
 
   #links(x: Matrix, offset: unknown): Float64Array {
@@ -98,9 +108,15 @@ export class LinearModel implements ModelFields {
       throw mismatch('INVALID_INPUT', 'x', `have ${length} columns, as the model has`, source.cols);
     }
     if (this.usesOffset && offset === undefined) {
-      throw new SparsepathError('INVALID_OPTION', 'offset is required, because the model was fitted with one.');
+      throw new SparsepathError(
+        'INVALID_OPTION',
+        'offset is required, because the model was fitted with one.',
+      );
     }
-    const links = offset === undefined ? allocate(Float64Array, source.rows) : readNumbers('offset', offset, source.rows);
+    const links =
+      offset === undefined
+        ? allocate(Float64Array, source.rows)
+        : readNumbers('offset', offset, source.rows);
     addProduct(finishNow(source.load(false)), this.coefficients, links);
     for (let row = 0; row < links.length; row += 1) {
       links[row] += this.intercept;

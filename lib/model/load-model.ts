@@ -1,12 +1,23 @@
 import * as v from 'valibot';
 import { isLabel, type Label } from '../data/labels.js';
-import { explain, finite, flag, isRecord, listOf, nonNegative, oneOf, text } from '../data/schema.js';
+import {
+  explain,
+  finite,
+  flag,
+  isRecord,
+  listOf,
+  nonNegative,
+  oneOf,
+  text,
+} from '../data/schema.js';
 import { columnNames } from '../data/terms.js';
 import { describe, mismatch, SparsepathError } from '../errors.js';
 import { FAMILIES, FAMILY_NAMES } from './families.js';
 import { LinearModel, MODEL_FORMAT, MODEL_VERSION } from './linear-model.js';
 
-function distinctListOf<Item>(item: v.GenericSchema<unknown, Item>): v.GenericSchema<unknown, readonly Item[]> {
+function distinctListOf<Item>(
+  item: v.GenericSchema<unknown, Item>,
+): v.GenericSchema<unknown, readonly Item[]> {
   return v.pipe(
     listOf(item),
     v.check((items) => new Set(items).size === items.length, 'not repeat an entry'),
@@ -31,7 +42,9 @@ const savedModel = v.strictObject({
   intercept: finite,
   coefficients: listOf(finite),
   usesOffset: flag,
-  classes: v.optional(distinctListOf(v.custom<Label>(isLabel, 'be a string, a number or a boolean'))),
+  classes: v.optional(
+    distinctListOf(v.custom<Label>(isLabel, 'be a string, a number or a boolean')),
+  ),
   design: v.optional(v.strictObject({ response: text, terms: listOf(term) }, 'be an object')),
 });
 
@@ -41,10 +54,20 @@ function damaged(problem: string): SparsepathError {
 
 function requireKnownFormat(saved: unknown): void {
   if (!isRecord(saved)) {
-    throw mismatch('INVALID_MODEL', 'A saved model', 'be an object, as JSON.parse returns it', saved);
+    throw mismatch(
+      'INVALID_MODEL',
+      'A saved model',
+      'be an object, as JSON.parse returns it',
+      saved,
+    );
   }
   if (saved.format !== MODEL_FORMAT) {
-    throw mismatch('INVALID_MODEL', 'A saved model', `have the format ${describe(MODEL_FORMAT)}`, saved.format);
+    throw mismatch(
+      'INVALID_MODEL',
+      'A saved model',
+      `have the format ${describe(MODEL_FORMAT)}`,
+      saved.format,
+    );
   }
   if (saved.version === MODEL_VERSION) return;
   if (typeof saved.version !== 'number' || saved.version < MODEL_VERSION) {
@@ -64,11 +87,15 @@ export function loadModel(saved: unknown): LinearModel {
   const { family, classes, coefficients, design } = result.output;
   const classCount = FAMILIES[family].hasClasses ? 2 : 0;
   if ((classes?.length ?? 0) !== classCount) {
-    throw damaged(`the ${family} family has ${classCount} classes, but it lists ${classes?.length ?? 0}.`);
+    throw damaged(
+      `the ${family} family has ${classCount} classes, but it lists ${classes?.length ?? 0}.`,
+    );
   }
   const columns = design?.terms.flatMap(columnNames).length ?? coefficients.length;
   if (columns !== coefficients.length) {
-    throw damaged(`its terms make ${columns} columns, but it has ${coefficients.length} coefficients.`);
+    throw damaged(
+      `its terms make ${columns} columns, but it has ${coefficients.length} coefficients.`,
+    );
   }
   return new LinearModel({ ...result.output, coefficients: new Float64Array(coefficients) });
 }

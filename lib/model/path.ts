@@ -4,7 +4,12 @@ import { LinearModel, type ModelFields } from './linear-model.js';
 
 /** Something that the user should know about a result. */
 export interface Warning {
-  readonly code: 'NOT_CONVERGED' | 'SEPARATION' | 'NOTHING_TO_SELECT' | 'FOLD_NOT_CONVERGED' | 'BEST_AT_GRID_END';
+  readonly code:
+    | 'NOT_CONVERGED'
+    | 'SEPARATION'
+    | 'NOTHING_TO_SELECT'
+    | 'FOLD_NOT_CONVERGED'
+    | 'BEST_AT_GRID_END';
   readonly message: string;
 }
 
@@ -36,6 +41,13 @@ function warningsOf(request: SeparableRequest, result: SeparableResult): Warning
       message:
         'The classes are all but perfectly separated, so the coefficients grow without bound as lambda ' +
         `falls${isDefaultGrid ? ', and the path ends there' : ''}. A ridge term keeps them bounded.`,
+    });
+  } else if (result.diverges) {
+    warnings.push({
+      code: 'SEPARATION',
+      message:
+        'Unpenalised columns give some rows a probability of 0 or 1. If they separate those rows, the size ' +
+        'of their coefficients means nothing. A penalty on them, or a ridge term, keeps it bounded.',
     });
   }
   if (isDefaultGrid && result.lambda[0] === 0) {
@@ -87,13 +99,23 @@ export class Path implements Iterable<LinearModel> {
   /** The model at a position. A negative one counts from the end. */
   at(index: number): LinearModel {
     if (!Number.isInteger(index) || index < -this.length || index >= this.length) {
-      throw mismatch('INVALID_INPUT', 'index', `be an integer from ${-this.length} to ${this.length - 1}`, index);
+      throw mismatch(
+        'INVALID_INPUT',
+        'index',
+        `be an integer from ${-this.length} to ${this.length - 1}`,
+        index,
+      );
     }
     const k = index < 0 ? index + this.length : index;
     const { lambda, intercepts, starts, columns, coefficients: values } = this.#result;
     const coefficients = new Float64Array(this.#cols);
     for (let at = starts[k]; at < starts[k + 1]; at += 1) coefficients[columns[at]] += values[at];
-    return new LinearModel({ ...this.#shared, lambda: lambda[k], intercept: intercepts[k], coefficients });
+    return new LinearModel({
+      ...this.#shared,
+      lambda: lambda[k],
+      intercept: intercepts[k],
+      coefficients,
+    });
   }
 
   *[Symbol.iterator](): Iterator<LinearModel> {

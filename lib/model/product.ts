@@ -7,7 +7,11 @@ function notFinite(value: number, row: number, col: number): Error {
   return badEntry('x', value, `row ${row}, column ${col}`);
 }
 
-function multiplyDense({ rows, cols, order, data }: CheckedDense, beta: Float64Array, out: Float64Array): void {
+function multiplyDense(
+  { rows, cols, order, data }: CheckedDense,
+  beta: Float64Array,
+  out: Float64Array,
+): void {
   const byColumn = order === 'column';
   const [lines, across] = byColumn ? [cols, rows] : [rows, cols];
   for (let line = 0; line < lines; line += 1) {
@@ -21,7 +25,11 @@ function multiplyDense({ rows, cols, order, data }: CheckedDense, beta: Float64A
   }
 }
 
-function multiplySparse({ order, data, indices, indptr }: CheckedSparse, beta: Float64Array, out: Float64Array): void {
+function multiplySparse(
+  { order, data, indices, indptr }: CheckedSparse,
+  beta: Float64Array,
+  out: Float64Array,
+): void {
   const byColumn = order === 'column';
   for (let line = 0; line + 1 < indptr.length; line += 1) {
     for (let at = indptr[line]; at < indptr[line + 1]; at += 1) {

@@ -5,9 +5,9 @@ import type { Label } from '../data/labels.js';
 import type { Matrix } from '../data/matrix.js';
 import { oneOf, optionReader } from '../data/schema.js';
 import { finishGently } from '../data/slices.js';
+import { describeAll, mismatch } from '../errors.js';
 import { Estimator, prepare } from '../estimators/estimator.js';
 import { type FitOptions, fitEntries } from '../estimators/options.js';
-import { describeAll, mismatch } from '../errors.js';
 import { FAMILIES } from '../model/families.js';
 import type { LinearModel } from '../model/linear-model.js';
 import { Path, type Warning } from '../model/path.js';
@@ -51,7 +51,11 @@ const readOptions = optionReader('crossValidate', {
   ...fitEntries,
 });
 
-function weighFolds(folds: readonly Fold[], results: readonly SeparableResult[], weights: Float64Array): FoldScores[] {
+function weighFolds(
+  folds: readonly Fold[],
+  results: readonly SeparableResult[],
+  weights: Float64Array,
+): FoldScores[] {
   const largest = weights.reduce((a, b) => Math.max(a, b));
   return folds.map(({ rows }, at) => ({
     weight: rows.reduce((sum, row) => sum + weights[row] / largest, 0),
@@ -59,7 +63,11 @@ function weighFolds(folds: readonly Fold[], results: readonly SeparableResult[],
   }));
 }
 
-function foldWarnings(folds: readonly Fold[], results: readonly SeparableResult[], tolerance: number): Warning[] {
+function foldWarnings(
+  folds: readonly Fold[],
+  results: readonly SeparableResult[],
+  tolerance: number,
+): Warning[] {
   const missed = folds.filter((_, at) => results[at].gap.some((gap) => gap > tolerance));
   if (missed.length === 0) return [];
   const labels = describeAll(missed.map(({ label }) => label));
@@ -81,9 +89,17 @@ export async function crossValidate(
   const { metric, onProgress } = run;
   const { family, tolerance } = estimator.options;
   if (METRICS[metric].forClasses && !FAMILIES[family].hasClasses) {
-    throw mismatch('INVALID_OPTION', 'metric', `suit the ${family} family, which has no classes`, metric);
+    throw mismatch(
+      'INVALID_OPTION',
+      'metric',
+      `suit the ${family} family, which has no classes`,
+      metric,
+    );
   }
-  const { request, shared } = await finishGently(estimator[prepare](x, y, run, run.copy ?? true), run.signal);
+  const { request, shared } = await finishGently(
+    estimator[prepare](x, y, run, run.copy ?? true),
+    run.signal,
+  );
   const response = { values: request.response, classes: shared.classes };
   const folds = makeFolds(run.folds, response, request.weights, run.seed);
   requireBothClasses(folds, response, METRICS[metric].ranksClasses);
@@ -105,7 +121,9 @@ export async function crossValidate(
     metric,
     lambda: path.lambda,
     ...curve,
-    converged: path.converged.map((converged, k) => converged && results.every(({ gap }) => gap[k] <= tolerance)),
+    converged: path.converged.map(
+      (converged, k) => converged && results.every(({ gap }) => gap[k] <= tolerance),
+    ),
     path,
     best,
     oneStandardError: path.at(choice.oneStandardErrorIndex),

@@ -24,7 +24,9 @@ export function averageFolds(folds: readonly FoldScores[]): Curve {
   const standardError = mean.map((centre, k) => {
     // In units of the mean, squares of scores that are squares themselves stay in range.
     const unit = Math.abs(centre) || 1;
-    return unit * Math.sqrt(average((scores) => ((scores[k] - centre) / unit) ** 2) / (folds.length - 1));
+    return (
+      unit * Math.sqrt(average((scores) => ((scores[k] - centre) / unit) ** 2) / (folds.length - 1))
+    );
   });
   return { mean, standardError };
 }
@@ -34,19 +36,33 @@ export function choose(lambda: Float64Array, { mean, standardError }: Curve, sig
   const descending = [...lambda.keys()].sort((a, b) => lambda[b] - lambda[a]);
   const bestIndex = descending.reduce((best, k) => (sign * mean[k] < sign * mean[best] ? k : best));
   const limit = sign * mean[bestIndex] + standardError[bestIndex];
-  return { bestIndex, oneStandardErrorIndex: descending.find((k) => sign * mean[k] <= limit) ?? bestIndex };
+  return {
+    bestIndex,
+    oneStandardErrorIndex: descending.find((k) => sign * mean[k] <= limit) ?? bestIndex,
+  };
 }
 
 /** Warns if a better lambda may lie beyond the grid. */
-export function gridEndWarnings(lambda: Float64Array, best: number, isDefaultGrid: boolean, separated: boolean): Warning[] {
+export function gridEndWarnings(
+  lambda: Float64Array,
+  best: number,
+  isDefaultGrid: boolean,
+  separated: boolean,
+): Warning[] {
   const isSmallest = lambda.every((value) => value >= best);
   const isLargest = lambda.every((value) => value <= best);
   if (isSmallest === isLargest || best === 0) return [];
-  const lower = isDefaultGrid && !separated ? 'Lower lambdaMinRatio' : 'Give smaller values in lambda';
+  const lower =
+    isDefaultGrid && !separated ? 'Lower lambdaMinRatio' : 'Give smaller values in lambda';
   const higher = isDefaultGrid
     ? 'The penalised columns do not help there: try other columns, or more rows.'
     : 'Give larger values in lambda, or leave it out to start from the empty model.';
   const advice = isSmallest ? `${lower} to look beyond it.` : higher;
   const end = isSmallest ? 'smallest' : 'largest';
-  return [{ code: 'BEST_AT_GRID_END', message: `The best lambda, ${brief(best)}, is the grid's ${end}. ${advice}` }];
+  return [
+    {
+      code: 'BEST_AT_GRID_END',
+      message: `The best lambda, ${brief(best)}, is the grid's ${end}. ${advice}`,
+    },
+  ];
 }

@@ -43,22 +43,37 @@ function groupFolds(given: ArrayLike<unknown>, rows: readonly number[]): Fold[] 
   const labels = rows.map((row) => {
     const label = given[row];
     if (isLabel(label)) return label;
-    throw mismatch('INVALID_OPTION', 'folds', 'hold strings or finite numbers', label, `row ${row}`);
+    throw mismatch(
+      'INVALID_OPTION',
+      'folds',
+      'hold strings or finite numbers',
+      label,
+      `row ${row}`,
+    );
   });
   const folds: { label: Label; rows: number[] }[] = [];
   for (const [at, code] of numberLabels(labels).codes.entries()) {
     folds[code] ??= { label: labels[at], rows: [] };
     folds[code].rows.push(rows[at]);
   }
-  if (folds.length < 2) throw mismatch('INVALID_OPTION', 'folds', 'have two labels or more on rows with weight', 1);
+  if (folds.length < 2)
+    throw mismatch('INVALID_OPTION', 'folds', 'have two labels or more on rows with weight', 1);
   return folds;
 }
 
 /** Splits the rows that have weight. `folds` is a count, a label per row, or undefined. */
-export function makeFolds(folds: unknown, response: Response, weights: Float64Array, seed: number): Fold[] {
+export function makeFolds(
+  folds: unknown,
+  response: Response,
+  weights: Float64Array,
+  seed: number,
+): Fold[] {
   const rows = weightedRows(weights);
   if (rows.length < 2) {
-    throw new SparsepathError('INVALID_INPUT', 'Cross-validation needs two rows or more, but got one.');
+    throw new SparsepathError(
+      'INVALID_INPUT',
+      'Cross-validation needs two rows or more, but got one.',
+    );
   }
   if (typeof folds === 'object') {
     return groupFolds(requireRowList('folds', folds, weights.length, 'INVALID_OPTION'), rows);
@@ -67,16 +82,26 @@ export function makeFolds(folds: unknown, response: Response, weights: Float64Ar
 }
 
 /** Every training set needs both classes, and with `inEachFold` so does every held-out set. */
-export function requireBothClasses(folds: readonly Fold[], { values, classes = [] }: Response, inEachFold: boolean): void {
+export function requireBothClasses(
+  folds: readonly Fold[],
+  { values, classes = [] }: Response,
+  inEachFold: boolean,
+): void {
   for (const [code, label] of classes.entries()) {
     const counts = folds.map(({ rows }) => rows.filter((row) => values[row] !== 1 - code).length);
     const total = counts.reduce((a, b) => a + b);
     const refuse = (at: number, problem: string): never => {
       const rows = `The class ${describe(label)} has ${total} ${total === 1 ? 'row' : 'rows'}`;
-      throw new SparsepathError('INVALID_RESPONSE', `${rows}, and fold ${describe(folds[at].label)} ${problem}`);
+      throw new SparsepathError(
+        'INVALID_RESPONSE',
+        `${rows}, and fold ${describe(folds[at].label)} ${problem}`,
+      );
     };
     if (counts.includes(total)) {
-      refuse(counts.indexOf(total), 'leaves none to train on. Each class must be in two folds or more.');
+      refuse(
+        counts.indexOf(total),
+        'leaves none to train on. Each class must be in two folds or more.',
+      );
     }
     if (inEachFold && counts.includes(0)) {
       refuse(counts.indexOf(0), 'has none to score. Use fewer folds, or another metric.');

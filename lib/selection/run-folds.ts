@@ -11,7 +11,11 @@ function withoutFold(request: SeparableRequest, { rows }: Fold, metric: Metric):
   const weights = request.weights.slice();
   for (const row of rows) weights[row] = 0;
   const heldWeights = Float64Array.from(rows, (row) => request.weights[row]);
-  return { ...request, weights, heldOut: { rows: new Float64Array(rows), weights: heldWeights, metric } };
+  return {
+    ...request,
+    weights,
+    heldOut: { rows: new Float64Array(rows), weights: heldWeights, metric },
+  };
 }
 
 /**
@@ -34,7 +38,8 @@ export async function runFolds(
   const queue = folds.entries();
   const work = async (): Promise<void> => {
     try {
-      for (const [at, fold] of queue) results[at] = await runAsync(withoutFold(request, fold, metric), control);
+      for (const [at, fold] of queue)
+        results[at] = await runAsync(withoutFold(request, fold, metric), control);
     } catch (failure) {
       failures.push(failure);
       stop();

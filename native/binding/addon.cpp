@@ -33,7 +33,8 @@ Napi::Value run(const Napi::CallbackInfo& call) {
   task->run(team, [&](Index completed, Index total) {
     if (!call[1].IsFunction()) return;
     const Napi::HandleScope scope(env);
-    call[1].As<Napi::Function>()({Napi::Value::From(env, completed), Napi::Value::From(env, total)});
+    call[1].As<Napi::Function>()(
+        {Napi::Value::From(env, completed), Napi::Value::From(env, total)});
   });
   return task->result(env);
 }

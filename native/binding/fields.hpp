@@ -22,7 +22,9 @@ class Fields {
   [[nodiscard]] bool flag(const char* name) const { return (*this)[name].As<Napi::Boolean>(); }
   [[nodiscard]] double number(const char* name) const { return (*this)[name].As<Napi::Number>(); }
   [[nodiscard]] Index integer(const char* name) const { return (*this)[name].As<Napi::Number>(); }
-  [[nodiscard]] std::string text(const char* name) const { return (*this)[name].As<Napi::String>(); }
+  [[nodiscard]] std::string text(const char* name) const {
+    return (*this)[name].As<Napi::String>();
+  }
 
   [[nodiscard]] bool holds(const char* name, napi_typedarray_type type) const {
     const Napi::Value value = (*this)[name];
@@ -58,7 +60,8 @@ class Fields {
 
   static void require(bool holds, const char* name) {
     if (holds) return;
-    throw Error("INVALID_INPUT", std::string(name) + " changed or was detached after it was checked.");
+    throw Error("INVALID_INPUT",
+                std::string(name) + " changed or was detached after it was checked.");
   }
 
  private:

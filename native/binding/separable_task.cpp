@@ -79,8 +79,9 @@ class SeparableTask final : public Task {
     const Matrix& x = x_->get(team);
     path_ = fitPath(x, request_, team, report);
     if (!heldOut_) return;
-    scores_ = scoreModels(x, request_.family, {request_.response, request_.weights, request_.offset},
-                          *heldOut_, path_.predictors, team);
+    scores_ =
+        scoreModels(x, request_.family, {request_.response, request_.weights, request_.offset},
+                    *heldOut_, path_.predictors, team);
     path_.predictors.clear();
   }
 
@@ -90,6 +91,7 @@ class SeparableTask final : public Task {
     out.Set("gap", toFloat64Array(env, path_.gap));
     out.Set("unexplained", toFloat64Array(env, path_.unexplained));
     out.Set("separated", path_.separated);
+    out.Set("diverges", path_.diverges);
     out.Set("scores", toFloat64Array(env, scores_));
     writePredictors(path_.predictors, out);
     return out;

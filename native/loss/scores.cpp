@@ -77,8 +77,8 @@ struct Metric {
 };
 
 constexpr std::array kMetrics{
-    Metric{"deviance", deviance}, Metric{"mse", squaredError},
-    Metric{"mae", absoluteError}, Metric{"misclassification", misclassification},
+    Metric{"deviance", deviance},  Metric{"mse", squaredError},
+    Metric{"mae", absoluteError},  Metric{"misclassification", misclassification},
     Metric{"auc", areaUnderCurve},
 };
 

@@ -33,7 +33,9 @@ class Penalty {
 
   [[nodiscard]] Index blocks() const { return length(normWeights_); }
   [[nodiscard]] Range columns(Index block) const { return {starts_[block], starts_[block + 1]}; }
-  [[nodiscard]] Range columns(Range blocks) const { return {starts_[blocks.begin], starts_[blocks.end]}; }
+  [[nodiscard]] Range columns(Range blocks) const {
+    return {starts_[blocks.begin], starts_[blocks.end]};
+  }
 
   [[nodiscard]] BlockPenalty operator[](Index block) const {
     return {normWeights_[block], columns(block).of(l1Weights_)};

@@ -32,9 +32,8 @@ class Team {
   template <class Task>
   void run(Index count, const Task& task) {
     if (count > 1 && threads_ > 1) {
-      share(count, &task, [](const void* erased, Index index) {
-        (*static_cast<const Task*>(erased))(index);
-      });
+      share(count, &task,
+            [](const void* erased, Index index) { (*static_cast<const Task*>(erased))(index); });
       return;
     }
     for (Index index = 0; index < count; ++index) {

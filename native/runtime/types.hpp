@@ -91,7 +91,8 @@ inline bool allZero(Values values) {
 }
 
 inline bool allFinite(Values values) {
-  return std::all_of(values.begin(), values.end(), [](double value) { return std::isfinite(value); });
+  return std::all_of(values.begin(), values.end(),
+                     [](double value) { return std::isfinite(value); });
 }
 
 /** A column-major matrix in someone else's memory. */

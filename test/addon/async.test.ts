@@ -14,7 +14,10 @@ const detach = ({ buffer }) => structuredClone(buffer, { transfer: [buffer] });
 test('fit equals fitSync, reports each model, and leaves its input as it was', async () => {
   const matrix = toDense(x);
   const reports = [];
-  const path = await estimator.fit(matrix, y, { copy: false, onProgress: (progress) => reports.push(progress) });
+  const path = await estimator.fit(matrix, y, {
+    copy: false,
+    onProgress: (progress) => reports.push(progress),
+  });
   expect(allNumbersOf(path)).toEqual(expected);
   expect(reports).toEqual(range(12).map((k) => ({ completed: k + 1, total: 12 })));
   expect(matrix).toEqual(toDense(x));
@@ -35,8 +38,11 @@ test('shared memory is accepted', async () => {
 
 test('the event loop turns during a fit, so a timer can abort it', async () => {
   const controller = new AbortController();
-  const onProgress = ({ completed }) => completed === 1 && setTimeout(() => controller.abort('enough'));
-  const error = await endless.fit(x, y, { signal: controller.signal, onProgress }).catch((failure) => failure);
+  const onProgress = ({ completed }) =>
+    completed === 1 && setTimeout(() => controller.abort('enough'));
+  const error = await endless
+    .fit(x, y, { signal: controller.signal, onProgress })
+    .catch((failure) => failure);
   expect([error.name, error.code, error.cause]).toEqual(['AbortError', 'ABORTED', 'enough']);
 });
 
@@ -45,7 +51,9 @@ test('an abort reaches fits that have not begun, and those that wait for a core'
   expectError(() => endless.fitSync(x, y, { signal: AbortSignal.abort() }), 'ABORTED', /aborted/);
   const controller = new AbortController();
   const matrix = toDense(x);
-  const fits = range(8).map(() => endless.fit(matrix, y, { signal: controller.signal, copy: false }));
+  const fits = range(8).map(() =>
+    endless.fit(matrix, y, { signal: controller.signal, copy: false }),
+  );
   setTimeout(() => controller.abort(), 20);
   await Promise.all(fits.map((pending) => expectRejection(pending, 'ABORTED', /aborted/)));
   expect(allNumbersOf(await estimator.fit(x, y))).toEqual(expected);
@@ -60,12 +68,17 @@ test('a progress callback that throws stops the fit with its own error', async (
   expect(() => endless.fitSync(x, y, { onProgress })).toThrow(failure);
 });
 
-test.each(['fit', 'fitSync'])('%s is not disturbed when its input is detached in mid-fit', async (method) => {
-  const matrix = toDense(x);
-  const path = await estimator[method](matrix, y, { onProgress: ({ completed }) => completed === 1 && detach(matrix.data) });
-  expect(matrix.data).toHaveLength(0);
-  expect(allNumbersOf(path)).toEqual(expected);
-});
+test.each(['fit', 'fitSync'])(
+  '%s is not disturbed when its input is detached in mid-fit',
+  async (method) => {
+    const matrix = toDense(x);
+    const path = await estimator[method](matrix, y, {
+      onProgress: ({ completed }) => completed === 1 && detach(matrix.data),
+    });
+    expect(matrix.data).toHaveLength(0);
+    expect(allNumbersOf(path)).toEqual(expected);
+  },
+);
 
 test('input that is detached while it is being copied is an error', async () => {
   const matrix = toDense(x);
@@ -79,7 +92,9 @@ const ENDLESS_FIT = `
   const endless = (onProgress) => new Lasso({ lambdaCount: 1e6 }).fit(x, x.map(Math.random), { onProgress });`;
 
 test('the process can exit in mid-fit', () => {
-  const { status, stderr } = runModule(`import { Lasso } from 'sparsepath'; ${ENDLESS_FIT} endless(() => process.exit(7));`);
+  const { status, stderr } = runModule(
+    `import { Lasso } from 'sparsepath'; ${ENDLESS_FIT} endless(() => process.exit(7));`,
+  );
   expect([status, stderr]).toEqual([7, '']);
 });
 

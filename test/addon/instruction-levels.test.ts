@@ -8,12 +8,26 @@ import { problems } from '../support/problems.ts';
 import { runModule } from '../support/processes.ts';
 
 const flags = readFileSync('/proc/cpuinfo', 'utf8').split(/\s+/);
-const NEEDS = { baseline: [], avx2: ['avx2', 'fma'], avx512: ['avx512f', 'avx512bw', 'avx512dq', 'avx512vl'] };
-const levels = Object.keys(NEEDS).filter((level) => NEEDS[level].every((flag) => flags.includes(flag)));
+const NEEDS = {
+  baseline: [],
+  avx2: ['avx2', 'fma'],
+  avx512: ['avx512f', 'avx512bw', 'avx512dq', 'avx512vl'],
+};
+const levels = Object.keys(NEEDS).filter((level) =>
+  NEEDS[level].every((flag) => flags.includes(flag)),
+);
 
-const large = [{ rows: 101, cols: 2700 }, { rows: 9001, cols: 13 }].map((shape) => {
+const large = [
+  { rows: 101, cols: 2700 },
+  { rows: 9001, cols: 13 },
+].map((shape) => {
   const { x, y, groups } = makeData({ ...shape, family: 'binomial' });
-  return { estimator: 'GroupLasso', options: { family: 'binomial', groups, lambdaCount: 12, lambdaMinRatio: 0.1 }, x, y };
+  return {
+    estimator: 'GroupLasso',
+    options: { family: 'binomial', groups, lambdaCount: 12, lambdaMinRatio: 0.1 },
+    x,
+    y,
+  };
 });
 // Single precision holds these entries exactly, so both kinds of loop solve the same problem.
 const cases = [...fc.sample(problems, { seed: 5, numRuns: 40 }), ...large].map((problem) => ({
@@ -33,7 +47,10 @@ const FIT_ALL = `
 
 test.each(levels)('the %s loops reach the objectives that the best ones do', (level) => {
   const { OPENBLAS_CORETYPE, ...env } = process.env;
-  const output = runModule(FIT_ALL, { input: JSON.stringify(cases), env: { ...env, SPARSEPATH_SIMD: level } });
+  const output = runModule(FIT_ALL, {
+    input: JSON.stringify(cases),
+    env: { ...env, SPARSEPATH_SIMD: level },
+  });
   expect(output.stderr).toBe('');
   const result = JSON.parse(output.stdout);
   expect(result.level).toBe(level);
@@ -41,6 +58,7 @@ test.each(levels)('the %s loops reach the objectives that the best ones do', (le
     const check = checker(problem);
     const objectives = (path) => [...path].map((model) => check(model).objective);
     const expected = objectives(fit(problem));
-    for (const path of result.paths[at]) expectClose(objectives(path), expected, 1e-10 * nullLoss(problem));
+    for (const path of result.paths[at])
+      expectClose(objectives(path), expected, 1e-10 * nullLoss(problem));
   }
 });

@@ -9,7 +9,9 @@ test('import and require give the same exports, and only these', () => {
     import * as imported from 'sparsepath';
     const required = createRequire(process.cwd() + '/')('sparsepath');
     console.log(Object.keys(required).filter((name) => required[name] === imported[name]).sort().join());`);
-  expect(stdout).toBe('ElasticNet,GroupLasso,Lasso,SparseGroupLasso,SparsepathError,crossValidate,loadModel\n');
+  expect(stdout).toBe(
+    'ElasticNet,GroupLasso,Lasso,SparseGroupLasso,SparsepathError,crossValidate,loadModel\n',
+  );
 });
 
 test('without the addon, a fit says how to get it', () => {
@@ -18,5 +20,7 @@ test('without the addon, a fit says how to get it', () => {
   symlinkSync(resolve('node_modules'), pathOf('node_modules'));
   const source = `import { Lasso } from './dist/index.mjs';
     await new Lasso().fit([[1], [2]], [1, 2]).catch((error) => console.log(error.code, error.message));`;
-  expect(runModule(source, { cwd: pathOf('.') }).stdout).toMatch(/^ADDON_UNAVAILABLE .*without --ignore-scripts/s);
+  expect(runModule(source, { cwd: pathOf('.') }).stdout).toMatch(
+    /^ADDON_UNAVAILABLE .*without --ignore-scripts/s,
+  );
 });

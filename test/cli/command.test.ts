@@ -10,28 +10,56 @@ const SOILS = ['clay', 'loam', 'séché'];
 const records = range(90).map((row) => {
   const [rain, noise] = [random.normal(), random.normal()].map((value) => Number(value.toFixed(3)));
   const crop = Number((3 * rain + 2 * (row % 3) + random.normal()).toFixed(3));
-  return { crop, rain, soil: SOILS[row % 3], noise, grade: crop + 3 * random.normal() > 2 ? '=top' : '"low, poor"' };
+  return {
+    crop,
+    rain,
+    soil: SOILS[row % 3],
+    noise,
+    grade: crop + 3 * random.normal() > 2 ? '=top' : '"low, poor"',
+  };
 });
 const NAMES = ['crop', 'rain', 'soil', 'noise', 'grade'];
-const toCsv = (rows, names = NAMES) => [names, ...rows.map((row) => names.map((name) => row[name]))].map((cells) => `${cells}\n`).join('');
+const toCsv = (rows, names = NAMES) =>
+  [names, ...rows.map((row) => names.map((name) => row[name]))]
+    .map((cells) => `${cells}\n`)
+    .join('');
 const clean = toCsv(records);
 const withCell = (name, value) => toCsv(records.with(4, { ...records[4], [name]: value }));
 const FIT = 'fit data.csv --response crop --drop grade';
 
 test('fit equals the library on the same columns, and predict equals its model', async () => {
-  const { run } = workspace({ 'data.csv': clean, 'new.csv': toCsv(records.slice(1, 3), ['noise', 'soil', 'rain']) });
+  const { run } = workspace({
+    'data.csv': clean,
+    'new.csv': toCsv(records.slice(1, 3), ['noise', 'soil', 'rain']),
+  });
   const fitted = run(`${FIT} --seed 4 --json --out model.json`);
   expect([fitted.status, fitted.stderr]).toEqual([0, '']);
   const summary = JSON.parse(fitted.stdout);
 
-  const x = records.map(({ rain, soil, noise }) => [rain, Number(soil === SOILS[1]), Number(soil === SOILS[2]), noise]);
+  const x = records.map(({ rain, soil, noise }) => [
+    rain,
+    Number(soil === SOILS[1]),
+    Number(soil === SOILS[2]),
+    noise,
+  ]);
   const estimator = new GroupLasso({ groups: [0, 1, 1, 2], standardize: 'orthonormal' });
-  const { best } = await crossValidate(estimator, x, records.map(({ crop }) => crop), { seed: 4 });
+  const { best } = await crossValidate(
+    estimator,
+    x,
+    records.map(({ crop }) => crop),
+    { seed: 4 },
+  );
   expect(summary.lambda).toBe(best.lambda);
   expect(Object.keys(summary.coefficients)).toEqual(['rain', 'soil=loam', 'soil=séché', 'noise']);
   expect(Object.values(summary.coefficients)).toEqual([...best.coefficients]);
-  expect(summary.selected).toEqual(['rain', 'soil', ...(best.coefficients[3] === 0 ? [] : ['noise'])]);
-  expect(run('predict model.json new.csv').stdout).toBe(`prediction\n${best.predict(x.slice(1, 3)).join('\n')}\n`);
+  expect(summary.selected).toEqual([
+    'rain',
+    'soil',
+    ...(best.coefficients[3] === 0 ? [] : ['noise']),
+  ]);
+  expect(run('predict model.json new.csv').stdout).toBe(
+    `prediction\n${best.predict(x.slice(1, 3)).join('\n')}\n`,
+  );
 });
 
 test('fit prints what it chose', () => {
@@ -43,15 +71,23 @@ test('fit prints what it chose', () => {
 
 test('two classes choose the binomial family, and their labels stay text in the CSV', () => {
   const { run } = workspace({ 'data.csv': clean });
-  expect(run('fit data.csv --response grade --drop crop --out model.json').stdout).toMatch(/binomial.* grade is "low, poor"/);
+  expect(run('fit data.csv --response grade --drop crop --out model.json').stdout).toMatch(
+    /binomial.* grade is "low, poor"/,
+  );
   const [header, ...lines] = run('predict model.json data.csv').stdout.trimEnd().split('\n');
   expect([header, lines.length]).toEqual(['prediction,class', 90]);
-  for (const line of lines) expect(line).toBe(`${parseFloat(line)},${parseFloat(line) > 0.5 ? '"low, poor"' : "'=top"}`);
+  for (const line of lines)
+    expect(line).toBe(`${parseFloat(line)},${parseFloat(line) > 0.5 ? '"low, poor"' : "'=top"}`);
 });
 
 test('a factor of many levels recovers their effects', () => {
-  const rows = range(400).map((row) => ({ town: `t${100 + (row % 40)}`, price: (row % 40) + random.normal() / 100 }));
-  const { stdout } = workspace({ 'data.csv': toCsv(rows, ['town', 'price']) }).run('fit data.csv --response price --json');
+  const rows = range(400).map((row) => ({
+    town: `t${100 + (row % 40)}`,
+    price: (row % 40) + random.normal() / 100,
+  }));
+  const { stdout } = workspace({ 'data.csv': toCsv(rows, ['town', 'price']) }).run(
+    'fit data.csv --response price --json',
+  );
   expectClose(Object.values(JSON.parse(stdout).coefficients), range(40).slice(1), 0.05);
 });
 
@@ -61,12 +97,17 @@ test('a file gives the same model however it was saved', () => {
     'wide.csv': Buffer.from(`\ufeff${clean}`, 'utf16le'),
     'tabs.csv': clean.replace(/,(?! )/g, '\t'),
     'spaced.csv': `\n${clean.replace(/,(?! )/g, ' ; ')};;;;\n\n`,
-    'indexed.csv': clean.trimEnd().split('\n').map((line, at) => `${at || ''},${line},`).join('\n'),
+    'indexed.csv': clean
+      .trimEnd()
+      .split('\n')
+      .map((line, at) => `${at || ''},${line},`)
+      .join('\n'),
   };
   const { run } = workspace({ 'data.csv': clean, ...files });
   const expected = run(`${FIT} --json`).stdout;
   expect(expected).toContain('soil=séché');
-  for (const name of Object.keys(files)) expect(run(`${FIT.replace('data.csv', name)} --json`).stdout).toBe(expected);
+  for (const name of Object.keys(files))
+    expect(run(`${FIT.replace('data.csv', name)} --json`).stdout).toBe(expected);
 });
 
 test.each([
@@ -81,7 +122,11 @@ test.each([
   ['', FIT, /the file is empty/],
   [toCsv([]), FIT, /no rows/],
   [clean.replace('noise', 'rain'), FIT, /two columns are named "rain"/],
-  [toCsv(records.map((row, at) => ({ ...row, soil: `plot ${at}` }))), FIT, /"soil" has 90 values .* --drop/],
+  [
+    toCsv(records.map((row, at) => ({ ...row, soil: `plot ${at}` }))),
+    FIT,
+    /"soil" has 90 values .* --drop/,
+  ],
   [clean, 'fit data.csv --response crops', /no column "crops". Did you mean "crop"\?/],
   [clean, `${FIT} --drop nois`, /Did you mean "noise"\?/],
   [clean, 'fit data.csv --response soil', /must hold numbers or two classes/],
@@ -100,8 +145,14 @@ test.each([
 });
 
 test('predict names a missing column and a new level', () => {
-  const { run } = workspace({ 'data.csv': clean, 'short.csv': toCsv(records, ['rain', 'noise']), 'peat.csv': withCell('soil', 'peat') });
+  const { run } = workspace({
+    'data.csv': clean,
+    'short.csv': toCsv(records, ['rain', 'noise']),
+    'peat.csv': withCell('soil', 'peat'),
+  });
   run(`${FIT} --out model.json`);
   expect(run('predict model.json short.csv').stderr).toMatch(/no column "soil"/);
-  expect(run('predict model.json peat.csv').stderr).toMatch(/line 6, column "soil": .* not seen the level "peat"/);
+  expect(run('predict model.json peat.csv').stderr).toMatch(
+    /line 6, column "soil": .* not seen the level "peat"/,
+  );
 });

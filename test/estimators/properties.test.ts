@@ -4,7 +4,10 @@ import { generator, range, toDense, toSparse } from '../support/data.ts';
 import { allNumbersOf, expectClose, expectOptimal, fit, TIGHT } from '../support/expectations.ts';
 import { forProblems } from '../support/problems.ts';
 
-const withOptions = (problem, options) => ({ ...problem, options: { ...problem.options, ...options } });
+const withOptions = (problem, options) => ({
+  ...problem,
+  options: { ...problem.options, ...options },
+});
 const fitTightly = (problem) => fit(withOptions(problem, { tolerance: TIGHT }));
 
 /** Coefficients need not be unique, so two fits are compared by their grids and objectives. */
@@ -12,8 +15,13 @@ function expectSameFit(problem, other, convert = (model) => model) {
   const check = checker(problem);
   const [ours, theirs] = [problem, other].map(fitTightly);
   expectClose(theirs.lambda, ours.lambda, 1e-9 * ours.lambda[0]);
-  const objectives = (models) => models.map((model, k) => check({ ...model, lambda: ours.lambda[k] }).objective);
-  expectClose(objectives([...theirs].map(convert)), objectives([...ours]), 1e-10 * nullLoss(problem));
+  const objectives = (models) =>
+    models.map((model, k) => check({ ...model, lambda: ours.lambda[k] }).objective);
+  expectClose(
+    objectives([...theirs].map(convert)),
+    objectives([...ours]),
+    1e-10 * nullLoss(problem),
+  );
 }
 
 test('every model meets the optimality conditions', () => {
@@ -46,11 +54,18 @@ test('permuting the columns permutes the answer', () => {
     const order = range(keys.length).sort((a, b) => keys[a] - keys[b]);
     const permute = (list) => list && order.map((col) => list[col]);
     const { groups, l1Weights } = problem.options;
-    const options = { ...(groups && { groups: permute(groups) }), ...(l1Weights && { l1Weights: permute(l1Weights) }) };
-    expectSameFit(problem, { ...withOptions(problem, options), x: problem.x.map(permute) }, (model) => ({
-      intercept: model.intercept,
-      coefficients: keys.map((_, col) => model.coefficients[order.indexOf(col)]),
-    }));
+    const options = {
+      ...(groups && { groups: permute(groups) }),
+      ...(l1Weights && { l1Weights: permute(l1Weights) }),
+    };
+    expectSameFit(
+      problem,
+      { ...withOptions(problem, options), x: problem.x.map(permute) },
+      (model) => ({
+        intercept: model.intercept,
+        coefficients: keys.map((_, col) => model.coefficients[order.indexOf(col)]),
+      }),
+    );
   });
 });
 
@@ -58,13 +73,20 @@ test('a weight of k equals k copies of the row', () => {
   forProblems(100, (problem) => {
     const weights = problem.run.weights ?? problem.y.map((_, row) => (row + 1) % 4);
     const repeat = (list) => list?.flatMap((entry, row) => range(weights[row]).map(() => entry));
-    const copies = { ...problem, x: repeat(problem.x), y: repeat(problem.y), run: { offset: repeat(problem.run.offset) } };
+    const copies = {
+      ...problem,
+      x: repeat(problem.x),
+      y: repeat(problem.y),
+      run: { offset: repeat(problem.run.offset) },
+    };
     expectSameFit({ ...problem, run: { ...problem.run, weights } }, copies);
   });
 });
 
 test.each(['csc', 'csr'])('%s equals dense', (format) => {
-  forProblems(100, (problem) => expectSameFit(problem, { ...problem, x: toSparse(problem.x, format) }));
+  forProblems(100, (problem) =>
+    expectSameFit(problem, { ...problem, x: toSparse(problem.x, format) }),
+  );
 });
 
 test('both orders and both precisions give the bits that the same numbers give as rows', () => {

@@ -6,18 +6,43 @@ import { allNumbersOf, expectOptimal, fit } from '../support/expectations.ts';
 
 const SHAPES = [
   { name: 'wide, screened on a sketch', estimator: 'Lasso', rows: 100, cols: 3000 },
-  { name: 'wide groups, deflated', estimator: 'GroupLasso', rows: 100, cols: 3000, size: 6, shared: 2 },
+  {
+    name: 'wide groups, deflated',
+    estimator: 'GroupLasso',
+    rows: 100,
+    cols: 3000,
+    size: 6,
+    shared: 2,
+  },
   { name: 'wide sparse groups', estimator: 'SparseGroupLasso', rows: 100, cols: 3000, size: 15 },
-  { name: 'groups too wide to store', estimator: 'SparseGroupLasso', rows: 60, cols: 1200, size: 300 },
+  {
+    name: 'groups too wide to store',
+    estimator: 'SparseGroupLasso',
+    rows: 60,
+    cols: 1200,
+    size: 300,
+  },
   { name: 'tall, split by row', estimator: 'GroupLasso', rows: 12_000, cols: 48, size: 8 },
-  { name: 'sparse, screened by forecast', estimator: 'GroupLasso', rows: 600, cols: 1500, size: 5, density: 0.05 },
+  {
+    name: 'sparse, screened by forecast',
+    estimator: 'GroupLasso',
+    rows: 600,
+    cols: 1500,
+    size: 5,
+    density: 0.05,
+  },
   { name: 'tall and sparse', estimator: 'ElasticNet', rows: 12_000, cols: 40, density: 0.3 },
 ];
 
 describe.each(['gaussian', 'binomial'])('%s', (family) => {
   describe.each(SHAPES)('$name', (shape) => {
     const { x, y, groups } = makeData({ ...shape, family });
-    const options = { family, lambdaCount: 25, lambdaMinRatio: 0.03, ...(shape.size && { groups }) };
+    const options = {
+      family,
+      lambdaCount: 25,
+      lambdaMinRatio: 0.03,
+      ...(shape.size && { groups }),
+    };
     const problem = { estimator: shape.estimator, options, x, y };
     const matrix = shape.density ? toSparse(x) : toDense(x);
 
@@ -28,13 +53,18 @@ describe.each(['gaussian', 'binomial'])('%s', (family) => {
       const usual = fit({ ...problem, x: matrix });
       expect(usual.converged).not.toContain(false);
       for (const [k, model] of [...usual].entries()) {
-        expect((check(model).objective - check(tight.at(k)).objective) / unit).toBeLessThanOrEqual(usual.gap[k] + 1e-13);
+        expect((check(model).objective - check(tight.at(k)).objective) / unit).toBeLessThanOrEqual(
+          usual.gap[k] + 1e-13,
+        );
       }
     });
 
     test('gives the same bits on one, two and five threads', () => {
-      const [one, ...more] = [1, 2, 5].map((threads) => fit({ ...problem, x: matrix, run: { threads } }));
-      for (const path of more) expect([path.gap, allNumbersOf(path)]).toEqual([one.gap, allNumbersOf(one)]);
+      const [one, ...more] = [1, 2, 5].map((threads) =>
+        fit({ ...problem, x: matrix, run: { threads } }),
+      );
+      for (const path of more)
+        expect([path.gap, allNumbersOf(path)]).toEqual([one.gap, allNumbersOf(one)]);
     });
   });
 });
@@ -43,5 +73,7 @@ test('nearly equal columns, which a Gram matrix cannot tell apart, are fitted on
   const { x, y } = makeData({ rows: 500, cols: 4 });
   const close = x.map((row) => [row[3], row[3] + 1e-5 * row[0], row[1], row[2]]);
   const options = { lambda: [0.1, 1e-3, 1e-8, 0], tolerance: 1e-9 };
-  expect(Math.abs(expectOptimal({ estimator: 'Lasso', options, x: close, y }).at(-1).coefficients[0])).toBeGreaterThan(1e3);
+  expect(
+    Math.abs(expectOptimal({ estimator: 'Lasso', options, x: close, y }).at(-1).coefficients[0]),
+  ).toBeGreaterThan(1e3);
 });

@@ -17,18 +17,32 @@ test.each(values.fits)('$estimator, $options.family, agrees with $source', (refe
   };
   const check = checker(problem);
   for (const [k, model] of [...fit(problem)].entries()) {
-    const theirs = { lambda: lambda[k], intercept: reference.intercepts[k], coefficients: reference.coefficients[k] };
+    const theirs = {
+      lambda: lambda[k],
+      intercept: reference.intercepts[k],
+      coefficients: reference.coefficients[k],
+    };
     expectClose(numbersOf(model), numbersOf(theirs), 1e-6);
     expect([...model.coefficients].map(Math.sign)).toEqual(theirs.coefficients.map(Math.sign));
     expect(check(theirs).violation).toBeLessThan(1e-6);
   }
 });
 
-test.each(values.curves)('cross-validated $metric, $family, agrees with $source', async (reference) => {
-  const { family, metric, weighted } = reference;
-  const estimator = new Lasso({ family, lambda, tolerance: 1e-13 });
-  const cv = await crossValidate(estimator, x, responses[family], { folds, metric, weights: weighted ? weights : undefined });
-  expectClose(cv.mean, reference.mean, 1e-7);
-  expectClose(cv.standardError, reference.standardError, 1e-7);
-  expect([cv.best.lambda, cv.oneStandardError.lambda]).toEqual([reference.best, reference.oneStandardError]);
-});
+test.each(values.curves)(
+  'cross-validated $metric, $family, agrees with $source',
+  async (reference) => {
+    const { family, metric, weighted } = reference;
+    const estimator = new Lasso({ family, lambda, tolerance: 1e-13 });
+    const cv = await crossValidate(estimator, x, responses[family], {
+      folds,
+      metric,
+      weights: weighted ? weights : undefined,
+    });
+    expectClose(cv.mean, reference.mean, 1e-7);
+    expectClose(cv.standardError, reference.standardError, 1e-7);
+    expect([cv.best.lambda, cv.oneStandardError.lambda]).toEqual([
+      reference.best,
+      reference.oneStandardError,
+    ]);
+  },
+);

@@ -7,26 +7,42 @@ const { x, y, groups } = makeData({ rows: 66, cols: 30, density: 0.6 });
 const classifier = new Lasso({ family: 'binomial', lambdaCount: 10, lambdaMinRatio: 0.1 });
 const events = (count) => range(66).map((row) => (row < count ? 'ill' : 'well'));
 
-test.each([true, 'orthonormal'])('scores equal those of separate fits to the training rows (%s)', async (standardize) => {
-  const weights = y.map((_, row) => row % 4);
-  const offset = y.map((_, row) => Math.sin(row));
-  const options = { groups, standardize, lambdaCount: 6, lambdaMinRatio: 0.05, tolerance: TIGHT };
-  const cv = await crossValidate(new GroupLasso(options), toSparse(x, 'csr'), y, { folds: 4, weights, offset });
-  expect(cv.folds.flat().sort((a, b) => a - b)).toEqual(range(66).filter((row) => weights[row] > 0));
+test.each([true, 'orthonormal'])(
+  'scores equal those of separate fits to the training rows (%s)',
+  async (standardize) => {
+    const weights = y.map((_, row) => row % 4);
+    const offset = y.map((_, row) => Math.sin(row));
+    const options = { groups, standardize, lambdaCount: 6, lambdaMinRatio: 0.05, tolerance: TIGHT };
+    const cv = await crossValidate(new GroupLasso(options), toSparse(x, 'csr'), y, {
+      folds: 4,
+      weights,
+      offset,
+    });
+    expect(cv.folds.flat().sort((a, b) => a - b)).toEqual(
+      range(66).filter((row) => weights[row] > 0),
+    );
 
-  const errors = cv.folds.map((held) => {
-    const kept = (list) => list.filter((_, row) => !held.includes(row));
-    const run = { weights: kept(weights), offset: kept(offset) };
-    const path = new GroupLasso({ ...options, lambda: cv.lambda }).fitSync(kept(x), kept(y), run);
-    const miss = (model, row) => y[row] - offset[row] - model.intercept - dot(x[row], model.coefficients);
-    return [...path].map((model) => sum(held.map((row) => weights[row] * miss(model, row) ** 2)));
-  });
-  expectClose(cv.mean, range(6).map((k) => sum(errors.map((fold) => fold[k])) / sum(weights)), 1e-5);
-});
+    const errors = cv.folds.map((held) => {
+      const kept = (list) => list.filter((_, row) => !held.includes(row));
+      const run = { weights: kept(weights), offset: kept(offset) };
+      const path = new GroupLasso({ ...options, lambda: cv.lambda }).fitSync(kept(x), kept(y), run);
+      const miss = (model, row) =>
+        y[row] - offset[row] - model.intercept - dot(x[row], model.coefficients);
+      return [...path].map((model) => sum(held.map((row) => weights[row] * miss(model, row) ** 2)));
+    });
+    expectClose(
+      cv.mean,
+      range(6).map((k) => sum(errors.map((fold) => fold[k])) / sum(weights)),
+      1e-5,
+    );
+  },
+);
 
 test('the seed fixes the folds, and the thread count changes nothing', async () => {
   const [first, again, other] = await Promise.all(
-    [{ seed: 1, threads: 1 }, { seed: 1, threads: 3 }, { seed: 2 }].map((run) => crossValidate(new Lasso(), x, y, run)),
+    [{ seed: 1, threads: 1 }, { seed: 1, threads: 3 }, { seed: 2 }].map((run) =>
+      crossValidate(new Lasso(), x, y, run),
+    ),
   );
   expect([again.folds, again.mean]).toEqual([first.folds, first.mean]);
   expect(other.folds).not.toEqual(first.folds);
@@ -45,39 +61,66 @@ test('two events in 66 rows land in different folds', async () => {
 
 test('if no split is valid, the error comes before any fit and names the class', async () => {
   const onProgress = () => expect.unreachable();
-  const attempt = (count, options) => crossValidate(classifier, x, events(count), { onProgress, ...options });
-  await expectRejection(attempt(1), 'INVALID_RESPONSE', /class "ill" has 1 row, .* none to train on/);
-  await expectRejection(attempt(5, { metric: 'auc' }), 'INVALID_RESPONSE', /class "ill" has 5 rows, .* none to score/);
+  const attempt = (count, options) =>
+    crossValidate(classifier, x, events(count), { onProgress, ...options });
+  await expectRejection(
+    attempt(1),
+    'INVALID_RESPONSE',
+    /class "ill" has 1 row, .* none to train on/,
+  );
+  await expectRejection(
+    attempt(5, { metric: 'auc' }),
+    'INVALID_RESPONSE',
+    /class "ill" has 5 rows, .* none to score/,
+  );
   const folds = range(66).map((row) => (row < 33 ? 'early' : 'late'));
   await expectRejection(attempt(5, { folds }), 'INVALID_RESPONSE', /fold "early" leaves none/);
 });
 
 test('a column that only one fold holds does no harm', async () => {
-  const cv = await crossValidate(new Lasso(), x.map((row, i) => [...row, Number(i === 0)]), y);
+  const cv = await crossValidate(
+    new Lasso(),
+    x.map((row, i) => [...row, Number(i === 0)]),
+    y,
+  );
   expect([...cv.mean, ...cv.standardError].every(Number.isFinite)).toBe(true);
   expect(cv.converged).not.toContain(false);
 });
 
 test('folds that do not converge are shown', async () => {
-  const cv = await crossValidate(new Lasso({ lambda: [0.1], tolerance: 1e-30 }), x, y, { folds: 3 });
+  const cv = await crossValidate(new Lasso({ lambda: [0.1], tolerance: 1e-30 }), x, y, {
+    folds: 3,
+  });
   expect([cv.converged, codesOf(cv)]).toEqual([[false], ['NOT_CONVERGED', 'FOLD_NOT_CONVERGED']]);
 });
 
 test.each([
   [{ lambdaMinRatio: 0.8 }, /smallest. Lower lambdaMinRatio/],
   [{ lambda: [1e-4, 1e-3] }, /largest. Give larger values/],
-])('the best lambda at an end of the grid is a warning with advice (%#)', async (options, message) => {
-  const { warnings } = await crossValidate(new Lasso(options), x, y);
-  expect(warnings).toEqual([{ code: 'BEST_AT_GRID_END', message: expect.stringMatching(message) }]);
-});
+])(
+  'the best lambda at an end of the grid is a warning with advice (%#)',
+  async (options, message) => {
+    const { warnings } = await crossValidate(new Lasso(options), x, y);
+    expect(warnings).toEqual([
+      { code: 'BEST_AT_GRID_END', message: expect.stringMatching(message) },
+    ]);
+  },
+);
 
 test('progress counts the models of all folds, and an abort stops them', async () => {
   const reports = [];
-  await crossValidate(new Lasso({ lambdaCount: 5 }), x, y, { folds: 3, onProgress: (progress) => reports.push(progress) });
+  await crossValidate(new Lasso({ lambdaCount: 5 }), x, y, {
+    folds: 3,
+    onProgress: (progress) => reports.push(progress),
+  });
   expect(reports).toEqual(range(20).map((k) => ({ completed: k + 1, total: 20 })));
   const controller = new AbortController();
   const onProgress = ({ completed }) => completed === 150 && controller.abort();
-  await expectRejection(crossValidate(new Lasso(), x, y, { signal: controller.signal, onProgress }), 'ABORTED', /aborted/);
+  await expectRejection(
+    crossValidate(new Lasso(), x, y, { signal: controller.signal, onProgress }),
+    'ABORTED',
+    /aborted/,
+  );
 });
 
 test.each([

@@ -47,8 +47,13 @@ function standardizeGroup(columns, weights, { standardize = true, intercept = tr
     const length = Math.sqrt(covariance(centre(rest), centre(rest)));
     if (length > 1e-9 * norm(column)) basis.push(rest.map((value) => value / length));
   }
-  const loadings = basis.map((unit) => columns.map((column) => covariance(centre(unit), centre(column))));
-  return { columns: basis.map(shift), rescale: (beta) => loadings.map((loading) => dot(loading, beta)) };
+  const loadings = basis.map((unit) =>
+    columns.map((column) => covariance(centre(unit), centre(column))),
+  );
+  return {
+    columns: basis.map(shift),
+    rescale: (beta) => loadings.map((loading) => dot(loading, beta)),
+  };
 }
 
 function blocksOf(problem, weights) {
@@ -58,7 +63,11 @@ function blocksOf(problem, weights) {
   const labels = options.groups ?? range(columns.length);
   return [...new Set(labels)].map((label) => {
     const members = range(columns.length).filter((col) => labels[col] === label);
-    const block = standardizeGroup(members.map((col) => columns[col]), weights, options);
+    const block = standardizeGroup(
+      members.map((col) => columns[col]),
+      weights,
+      options,
+    );
     return {
       ...block,
       members,
@@ -95,7 +104,8 @@ export function checker(problem) {
     for (const block of blocks) {
       const beta = block.rescale(block.members.map((col) => coefficients[col]));
       const gradient = block.columns.map((column, j) => dot(column, residual) - ridge * beta[j]);
-      objective += lambda * (block.normWeight * norm(beta) + dot(beta.map(Math.abs), block.l1Weights));
+      objective +=
+        lambda * (block.normWeight * norm(beta) + dot(beta.map(Math.abs), block.l1Weights));
       objective += (ridge * dot(beta, beta)) / 2;
       violation = Math.max(violation, blockViolation(block, beta, gradient, lambda));
     }
@@ -107,7 +117,11 @@ export function checker(problem) {
 export function nullLoss({ y, options, run = {} }) {
   const weights = run.weights ?? y.map(() => 1);
   const loss = LOSSES[options.family ?? 'gaussian'];
-  const average = (term, level) => dot(y.map((value, i) => term(value, level + (run.offset?.[i] ?? 0))), weights) / sum(weights);
+  const average = (term, level) =>
+    dot(
+      y.map((value, i) => term(value, level + (run.offset?.[i] ?? 0))),
+      weights,
+    ) / sum(weights);
   let [low, high] = options.intercept === false ? [0, 0] : [-1e3, 1e3];
   for (let step = 0; step < 80; step += 1) {
     const middle = (low + high) / 2;

@@ -18,12 +18,22 @@ export const norm = (values) => Math.sqrt(dot(values, values));
 export const columnsOf = (rows) => range(rows[0].length).map((col) => rows.map((row) => row[col]));
 
 /** Correlated columns of unequal scale and mean, in adjacent groups, and a response to the first few. */
-export function makeData({ rows = 40, cols = 9, size = 3, seed = 1, family = 'gaussian', density = 1, shared = 0.7 } = {}) {
+export function makeData({
+  rows = 40,
+  cols = 9,
+  size = 3,
+  seed = 1,
+  family = 'gaussian',
+  density = 1,
+  shared = 0.7,
+} = {}) {
   const random = generator(seed);
   const scales = range(cols).map(() => Math.exp(random.normal() / 2));
   const x = range(rows).map(() => {
     const common = shared * random.normal();
-    return scales.map((scale) => (random.uniform() < density ? scale * (random.normal() + common + 0.5) : 0));
+    return scales.map((scale) =>
+      random.uniform() < density ? scale * (random.normal() + common + 0.5) : 0,
+    );
   });
   const beta = scales.map((scale, col) => (col < 5 ? random.normal() / scale : 0));
   const signal = x.map((row) => dot(row, beta));
@@ -52,6 +62,10 @@ export function toSparse(rows, format = 'csc') {
     }
     indptr.push(data.length);
   }
-  const arrays = { data: Float64Array.from(data), indices: Int32Array.from(indices), indptr: Int32Array.from(indptr) };
+  const arrays = {
+    data: Float64Array.from(data),
+    indices: Int32Array.from(indices),
+    indptr: Int32Array.from(indptr),
+  };
   return { format, rows: rows.length, cols: rows[0].length, ...arrays };
 }

@@ -1,14 +1,19 @@
-import * as sparsepath from 'sparsepath';
+import { ElasticNet, GroupLasso, Lasso, SparseGroupLasso, SparsepathError } from 'sparsepath';
 import { expect } from 'vitest';
 import { checker } from './checker.ts';
 
+const ESTIMATORS = { ElasticNet, GroupLasso, Lasso, SparseGroupLasso };
+
 export function fit({ estimator, options, x, y, run }) {
-  return new sparsepath[estimator](options).fitSync(x, y, run);
+  return new ESTIMATORS[estimator](options).fitSync(x, y, run);
 }
 
 export function expectClose(actual, expected, tolerance) {
   expect(actual.length).toBe(expected.length);
-  const worst = Array.from(actual).reduce((most, value, at) => Math.max(most, Math.abs(value - expected[at])), 0);
+  const worst = Array.from(actual).reduce(
+    (most, value, at) => Math.max(most, Math.abs(value - expected[at])),
+    0,
+  );
   expect(worst).toBeLessThanOrEqual(tolerance);
 }
 
@@ -29,7 +34,7 @@ export function expectOptimal(problem, x = problem.x) {
 }
 
 function expectCoded(error, code, message) {
-  expect(error).toBeInstanceOf(sparsepath.SparsepathError);
+  expect(error).toBeInstanceOf(SparsepathError);
   expect(error.message).toMatch(message);
   expect(error.code).toBe(code);
 }

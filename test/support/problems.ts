@@ -26,7 +26,8 @@ function optionsOf(recipe, groups, random) {
   if (estimator.includes('Group')) options.groups = groups;
   if (estimator === 'ElasticNet' || estimator === 'SparseGroupLasso') options.l1Ratio = l1Ratio;
   // Only the last group or column goes free, which the response does not depend on, so as not to separate.
-  const weigh = (count) => range(count).map((at) => (at === count - 1 && at > 4 ? 0 : 0.3 + 2 * random.uniform()));
+  const weigh = (count) =>
+    range(count).map((at) => (at === count - 1 && at > 4 ? 0 : 0.3 + 2 * random.uniform()));
   if (uneven && options.groups) options.groupWeights = { ...weigh(groups.at(-1) + 1) };
   if (uneven && estimator !== 'GroupLasso') options.l1Weights = weigh(groups.length);
   return options;
@@ -45,5 +46,8 @@ export const problems = recipes.map((recipe) => {
 /** PROPERTY_SEED and PROPERTY_RUNS widen the search. */
 export function forProblems(runs, holds) {
   const { PROPERTY_SEED = 2026, PROPERTY_RUNS = runs } = process.env;
-  fc.assert(fc.property(problems, holds), { seed: Number(PROPERTY_SEED), numRuns: Number(PROPERTY_RUNS) });
+  fc.assert(fc.property(problems, holds), {
+    seed: Number(PROPERTY_SEED),
+    numRuns: Number(PROPERTY_RUNS),
+  });
 }

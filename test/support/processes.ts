@@ -6,10 +6,16 @@ import { onTestFinished } from 'vitest';
 
 /** Runs Node in the project, where scripts can import the package by name. */
 export function runNode(args, options = {}) {
-  return spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 100_000, maxBuffer: 2 ** 28, ...options });
+  return spawnSync(process.execPath, args, {
+    encoding: 'utf8',
+    timeout: 100_000,
+    maxBuffer: 2 ** 28,
+    ...options,
+  });
 }
 
-export const runModule = (source, options) => runNode(['--input-type=module', '--eval', source], options);
+export const runModule = (source, options) =>
+  runNode(['--input-type=module', '--eval', source], options);
 
 /** A temporary folder with these files, and the command to run in it. */
 export function workspace(files) {

@@ -9,9 +9,9 @@ namespace {
 namespace level = SPARSEPATH_LEVEL;
 
 template <class Scalar>
-constexpr DenseLoops<Scalar> kDenseLoops = {
-    level::dot<Scalar>,   level::accumulate<Scalar>, level::pack<Scalar>,
-    level::cross<Scalar>, level::moments<Scalar>,    level::quantize<Scalar>};
+constexpr DenseLoops<Scalar> kDenseLoops = {level::dot<Scalar>,     level::accumulate<Scalar>,
+                                            level::pack<Scalar>,    level::cross<Scalar>,
+                                            level::moments<Scalar>, level::quantize<Scalar>};
 
 }  // namespace
 

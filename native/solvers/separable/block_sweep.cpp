@@ -15,7 +15,8 @@ constexpr double kWidestEigenScale = 1e8;
 
 /** out = A'v, for a square A. */
 void multiplyTransposed(Values matrix, Values v, MutableValues out) {
-  for (Index k = 0; k < length(v); ++k) out[k] = blockInner(matrix.subspan(k * v.size(), v.size()), v);
+  for (Index k = 0; k < length(v); ++k)
+    out[k] = blockInner(matrix.subspan(k * v.size(), v.size()), v);
 }
 
 /** Raises the majorant if it fails along `step`, whose product with the block is given. */

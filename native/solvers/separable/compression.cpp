@@ -63,7 +63,8 @@ void Compression::expand(Solution& solution) const {
   if (nullLoss_ == 0) return;
   // An entry is off by at most `entryError` times its two magnitudes. That moves the objective here
   // and at the optimum.
-  const double entryError = (24 + std::sqrt(static_cast<double>(tall_.design.rows())) / 4) * kEpsilon;
+  const double entryError =
+      (24 + std::sqrt(static_cast<double>(tall_.design.rows())) / 4) * kEpsilon;
   solution.gap += entryError * square(reach + std::sqrt(2 * nullLoss_)) / nullLoss_;
 }
 

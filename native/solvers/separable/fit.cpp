@@ -17,8 +17,8 @@ class Solver {
   Solver(const Problem& problem, const PathRequest& request, Index lambdas)
       : problem_(problem), request_(request), lambdas_(lambdas) {
     if (Compression::pays(problem, lambdas, request.tolerance)) {
- compression_ = std::make_unique<Compression>(problem);
-}
+      compression_ = std::make_unique<Compression>(problem);
+    }
     start();
   }
 
@@ -41,7 +41,8 @@ class Solver {
 
  private:
   void start() {
-    solver_ = std::make_unique<PathSolver>(compression_ ? compression_->problem() : problem_, request_.seed);
+    solver_ = std::make_unique<PathSolver>(compression_ ? compression_->problem() : problem_,
+                                           request_.seed);
     solver_->expect(lambdas_);
   }
 
@@ -58,8 +59,8 @@ double ridgeLambdaMax(const Problem& problem, const PathRequest& request,
   options.l1Share = kRidgeStartShare;
   options.ridgeShare = 1 - kRidgeStartShare;
   const Penalty penalty(options, standardized, request.standardization.kind);
-  const Problem nearby{problem.design, problem.weights, problem.magnitudes, problem.loss,
-                       penalty,        problem.intercept,  problem.team};
+  const Problem nearby{problem.design, problem.weights,   problem.magnitudes, problem.loss,
+                       penalty,        problem.intercept, problem.team};
   return PathSolver(nearby, request.seed).lambdaMax();
 }
 
@@ -107,9 +108,9 @@ FittedPath fitPath(const Matrix& x, const PathRequest& request, Team& team,
   Solver solver(problem, request, given ? length(path.lambda) : request.grid.count);
   if (!given) {
     const bool pureRidge = request.penalty.ridgeShare == 1;
-    path.lambda = logSpaced(
-        pureRidge ? ridgeLambdaMax(problem, request, standardized) : solver.lambdaMax(),
-        request.grid);
+    path.lambda =
+        logSpaced(pureRidge ? ridgeLambdaMax(problem, request, standardized) : solver.lambdaMax(),
+                  request.grid);
   }
   const Index total = length(path.lambda);
   resize(path, total);
@@ -127,6 +128,7 @@ FittedPath fitPath(const Matrix& x, const PathRequest& request, Team& team,
     path.gap[index] = std::isnan(solution.gap) ? kInfinity : solution.gap;
     path.unexplained[index] = solution.unexplained;
     path.separated = path.separated || (canSeparate && solution.unexplained <= kSeparatedShare);
+    path.diverges = path.diverges || solution.diverges;
     if (path.separated && !given) resize(path, completed);
     onProgress(completed, length(path.lambda));
   }

@@ -34,6 +34,8 @@ struct FittedPath {
   Vector unexplained;
   /** Whether some model all but separates the classes. A default grid ends there. */
   bool separated = false;
+  /** Whether some model `diverges`. */
+  bool diverges = false;
 };
 
 /** Called after each lambda, on the fit's thread. */

@@ -97,7 +97,8 @@ class GramModel final : public QuadraticModel {
     curvature_.entries(added.of(columns), added.of(columns), gram.block(added, added));
     curvature_.entries(known.of(columns), added.of(columns), gram.block(known, added));
     for (Index old = 0; old < known.end; ++old) {
-      for (Index fresh = added.begin; fresh < added.end; ++fresh) gram(fresh, old) = gram(old, fresh);
+      for (Index fresh = added.begin; fresh < added.end; ++fresh)
+        gram(fresh, old) = gram(old, fresh);
     }
   }
 

@@ -14,6 +14,8 @@ constexpr Index kPatience = 4;
 constexpr double kLongestJump = 0.5;
 constexpr double kBridgeTolerance = 1e-2;
 constexpr double kLowestBridge = 1e-6;
+/** Below this curvature per unit of weight, a row's loss has all but reached its infimum. */
+constexpr double kFlatCurvature = 1e-11;
 /** A step's model aims a little below the gap that is allowed. */
 constexpr double kModelGapShare = 0.7;
 
@@ -70,6 +72,7 @@ PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
   }
   // With a ridge, the certificate allows for a gradient on the free columns.
   if (problem.penalty.at(1).ridge > 0) free_.set().retain([](Index) { return false; });
+  freeDiverge_ = free_.set().size() > 0 && hasFlatRows();
   warmStart_.begin(lambdaMax_);
 }
 
@@ -144,6 +147,8 @@ Solution PathSolver::solve(double lambda, double tolerance) {
     solution.gap = advance(lambda, tolerance * nullLoss_) / nullLoss_;
     solution.unexplained = iterate_.point.value.halfDeviance / nullLoss_;
   }
+  const bool unpenalised = lambda == 0 && problem_.penalty.at(0).ridge == 0;
+  solution.diverges = freeDiverge_ || (unpenalised && hasFlatRows());
   solution.predictor.intercept = problem_.loss.level() + iterate_.intercept;
   for (const Index column : all_.set().columns()) {
     if (iterate_.beta[column] == 0) continue;
@@ -167,6 +172,13 @@ double PathSolver::advance(double lambda, double goal) {
   return gap;
 }
 
+bool PathSolver::hasFlatRows() const {
+  for (Index row = 0; row < length(problem_.weights); ++row) {
+    if (iterate_.point.curvature[row] < kFlatCurvature * problem_.weights[row]) return true;
+  }
+  return false;
+}
+
 bool PathSolver::hasEntered() {
   const auto members = all_.set().members();
   return std::any_of(members.begin(), members.end(), [&](const WorkingSet::Member& member) {
@@ -177,9 +189,7 @@ bool PathSolver::hasEntered() {
 
 /** Steps until the gap over the working set is within `goal`, and returns that gap. */
 double PathSolver::descend(Strength strength, double goal) {
-  const auto measure = [&] {
-    return certificate_.gap(iterate_, all_.set(), strength);
-  };
+  const auto measure = [&] { return certificate_.gap(iterate_, all_.set(), strength); };
   // Just below lambda max the null model is within any tolerance, but users expect an entry.
   bool owesEntry = strength.lambda < lambdaMax_ && !hasEntered();
   Progress progress(kEpsilon * nullLoss_);

@@ -11,6 +11,8 @@ struct Solution {
   LinearPredictor predictor;
   double gap = 0;
   double unexplained = 0;
+  /** Whether unpenalised columns fit some rows perfectly, which takes infinite coefficients. */
+  bool diverges = false;
 };
 
 /** Follows the solution of a problem as lambda falls. */
@@ -36,6 +38,7 @@ class PathSolver {
   double advance(double lambda, double goal);
   double descend(Strength strength, double goal);
   [[nodiscard]] bool hasEntered();
+  [[nodiscard]] bool hasFlatRows() const;
 
   const Problem& problem_;
   Certificate certificate_;
@@ -48,6 +51,7 @@ class PathSolver {
   /** Half the deviance of the intercept and offset alone. */
   double nullLoss_ = 0;
   double lambdaMax_ = 0;
+  bool freeDiverge_ = false;
 };
 
 }  // namespace sparsepath

@@ -15,8 +15,10 @@ constexpr double kWorstContraction = 0.5;
 
 }  // namespace
 
-ProximalNewton::ProximalNewton(const Problem& problem, const Certificate& certificate, Iterate& iterate, std::uint64_t seed)
+ProximalNewton::ProximalNewton(const Problem& problem, const Certificate& certificate,
+                               Iterate& iterate, std::uint64_t seed)
     : problem_(problem),
+      certificate_(certificate),
       iterate_(iterate),
       set_(problem.penalty),
       subproblem_(problem, set_),
@@ -49,17 +51,22 @@ double ProximalNewton::step(Strength strength, Goal goal) {
   const double interceptStep = subproblem_.interceptStep(moved, steps);
   predictorStep_.assign(problem_.design.rows(), interceptStep);
   problem_.design.accumulate(moved, steps, {}, predictorStep_);
-  return search(from, interceptStep);
+  double reach = std::abs(interceptStep);
+  for (Index k = 0; k < length(moved); ++k)
+    reach += std::abs(steps[k]) * problem_.magnitudes[moved[k]];
+  return reach == 0 ? 0 : search(from, interceptStep, certificate_.resolution() * reach);
 }
 
-double ProximalNewton::search(Values from, double interceptStep) {
+/** The full step's slope is known only to within `rounding`, and gets the benefit of that doubt. */
+double ProximalNewton::search(Values from, double interceptStep, double rounding) {
   LossPoint& point = iterate_.point;
   Vector& to = subproblem_.beta;
   const double slope = inner(point.residual, predictorStep_);
   const double predicted = slope - set_.penaltyChange(from, to, subproblem_.strength);
-  const double resolved = kResolvedFall * (point.value.halfDeviance + problem_.loss.saturatedLoss());
+  const double resolved =
+      kResolvedFall * (point.value.halfDeviance + problem_.loss.saturatedLoss());
   double stride = 1;
-  for (Index halving = 0; predicted > 0 && halving < kMostHalvings; ++halving) {
+  for (Index halving = 0; predicted > -rounding && halving < kMostHalvings; ++halving) {
     trial_.predictor = point.predictor;
     addScaled(stride, predictorStep_, trial_.predictor);
     problem_.loss.evaluate(trial_, problem_.team);
@@ -67,7 +74,7 @@ double ProximalNewton::search(Values from, double interceptStep) {
     const double trapezoid = stride * (slope + inner(trial_.residual, predictorStep_)) / 2;
     const double lossFall = std::abs(trapezoid - difference) <= resolved ? trapezoid : difference;
     const double fall = lossFall - set_.penaltyChange(from, to, subproblem_.strength);
-    if (fall >= kSufficientFall * stride * predicted) {
+    if (fall >= stride * (kSufficientFall * predicted - rounding)) {
       std::swap(point, trial_);
       scatter(to, set_.columns(), iterate_.beta);
       iterate_.intercept += stride * interceptStep;

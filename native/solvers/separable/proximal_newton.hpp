@@ -11,13 +11,14 @@ namespace sparsepath {
  */
 class ProximalNewton {
  public:
-  ProximalNewton(const Problem& problem, const Certificate& certificate, Iterate& iterate, std::uint64_t seed);
+  ProximalNewton(const Problem& problem, const Certificate& certificate, Iterate& iterate,
+                 std::uint64_t seed);
 
   [[nodiscard]] WorkingSet& set() { return set_; }
 
   /**
    * One step, which solves the model as far as `goal`. Needs the working
-   * set's gradient, and leaves it out of date. Returns the fall in the objective, 0 if it stayed.
+   * set's gradient, and leaves it out of date. Returns the fall in the objective.
    */
   double step(Strength strength, Goal goal);
 
@@ -25,9 +26,10 @@ class ProximalNewton {
   void reportShortfall(double contraction);
 
  private:
-  double search(Values from, double interceptStep);
+  double search(Values from, double interceptStep, double rounding);
 
   const Problem& problem_;
+  const Certificate& certificate_;
   Iterate& iterate_;
   WorkingSet set_;
   Subproblem subproblem_;

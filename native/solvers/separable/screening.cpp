@@ -19,7 +19,11 @@ constexpr double kMostSuspectShare = 0.15;
 }  // namespace
 
 Screening::Screening(const Problem& problem, Iterate& iterate, WorkingSet& set)
-    : problem_(problem), iterate_(iterate), set_(set), forecast_(problem), exactAt_(problem.penalty.blocks(), -1) {}
+    : problem_(problem),
+      iterate_(iterate),
+      set_(set),
+      forecast_(problem),
+      exactAt_(problem.penalty.blocks(), -1) {}
 
 void Screening::expect(Index lambdas) {
   const double entries = problem_.design.columnCost() * static_cast<double>(problem_.columns());
@@ -124,7 +128,8 @@ void Screening::findSuspectsBy(Bounds& source, double columnCost) {
   const Penalty& penalty = problem_.penalty;
   source.setVector(iterate_.point.residual);
   std::vector<char> cleared(penalty.blocks(), 0);
-  const double width = static_cast<double>(problem_.columns()) / static_cast<double>(penalty.blocks());
+  const double width =
+      static_cast<double>(problem_.columns()) / static_cast<double>(penalty.blocks());
   problem_.team.split(penalty.blocks(), width * columnCost, [&](Range blocks) {
     const Range columns = penalty.columns(blocks);
     Vector estimates(columns.size());

@@ -15,7 +15,8 @@ class Screening {
  public:
   Screening(const Problem& problem, Iterate& iterate, WorkingSet& set);
 
-  /** Makes full checks read a sketch of the design, if that pays over this many values of lambda. */
+  /** Makes full checks read a sketch of the design, if that pays over this many values of lambda.
+   */
   void expect(Index lambdas);
 
   /** Makes every block's gradient exact. */

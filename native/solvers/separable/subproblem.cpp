@@ -62,7 +62,8 @@ double Subproblem::leastCurvature(Index position) const {
 BlockHessian& Subproblem::blockHessian(const WorkingSet::Member& member) {
   BlockHessian& block = blockHessians_[member.block];
   if (!block.diagonal.empty()) return block;
-  const Indices positions = set.positions().subspan(member.positions.begin, member.positions.size());
+  const Indices positions =
+      set.positions().subspan(member.positions.begin, member.positions.size());
   const Index size = length(positions);
   for (Index first = 0; first < size; first += kWidestStoredBlock) {
     const Indices piece = positions.subspan(first, std::min(kWidestStoredBlock, size - first));

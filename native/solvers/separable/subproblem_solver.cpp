@@ -14,6 +14,13 @@ constexpr double kLoosestNewton = 0.3;
 /** Takes a step far enough past a kink that rounding cannot leave it short. */
 constexpr double kOvershoot = 1 + 1e-10;
 
+/** Tilting a block's gradient by the angle t shrinks the dual point by the share t^2 / 2. */
+double allowedTilt(const Subproblem& subproblem, double gap) {
+  const double penalty = subproblem.set.penalty(subproblem.beta, subproblem.strength);
+  if (penalty == 0) return 0;
+  return std::sqrt(std::min(gap / penalty / 2, std::sqrt(gap / subproblem.loss.dualCurvature)));
+}
+
 }  // namespace
 
 void SubproblemSolver::solve(Goal goal) {
@@ -27,9 +34,7 @@ void SubproblemSolver::solve(Goal goal) {
     return violation.total <= allowed ||
            (goal.gap > 0 && certificate_.gap(candidate(), subproblem_.strength) <= goal.gap);
   };
-  // Tilting a block's gradient by the angle t opens a gap of about t^2 / 2 times the penalty.
-  const double penalty = subproblem_.set.penalty(subproblem_.beta, subproblem_.strength);
-  const double tilt = penalty > 0 ? std::sqrt(goal.gap / penalty / 2) : 0;
+  const double tilt = allowedTilt(subproblem_, goal.gap);
 
   double least = violation.total;
   Outcome outcome = Outcome::fullStep;
@@ -38,7 +43,8 @@ void SubproblemSolver::solve(Goal goal) {
       sweep_.run();
       if (isSolved()) return;
     }
-    const double wanted = std::clamp(allowed / violation.total / 2, kTightestNewton, kLoosestNewton);
+    const double wanted =
+        std::clamp(allowed / violation.total / 2, kTightestNewton, kLoosestNewton);
     Index kinks = 0;
     do {
       outcome = takeNewtonStep(wanted, tilt);

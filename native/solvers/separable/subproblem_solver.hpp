@@ -18,7 +18,11 @@ struct Goal {
 class SubproblemSolver {
  public:
   SubproblemSolver(Subproblem& subproblem, const Certificate& certificate, std::uint64_t seed)
-      : subproblem_(subproblem), certificate_(certificate), sweep_(subproblem, seed), system_(subproblem), newton_(system_) {}
+      : subproblem_(subproblem),
+        certificate_(certificate),
+        sweep_(subproblem, seed),
+        system_(subproblem),
+        newton_(system_) {}
 
   /** Descends to the goal, or until it stalls. */
   void solve(Goal goal);

@@ -12,7 +12,8 @@ constexpr double kLongestReach = 1.5;
 
 void WarmStart::moveTo(Strength strength, const WorkingSet& set) {
   if (strength.lambda >= lambda_) return;
-  const double reach = std::min((lambda_ - strength.lambda) / (earlierLambda_ - lambda_), kLongestReach);
+  const double reach =
+      std::min((lambda_ - strength.lambda) / (earlierLambda_ - lambda_), kLongestReach);
   earlierLambda_ = std::exchange(lambda_, strength.lambda);
   const Vector betaBefore = std::exchange(earlierBeta_, iterate_.beta);
   const double interceptBefore = std::exchange(earlierIntercept_, iterate_.intercept);
@@ -22,7 +23,8 @@ void WarmStart::moveTo(Strength strength, const WorkingSet& set) {
   Vector now;
   gather(iterate_.beta, set.columns(), now);
   Vector ahead(now.size());
-  for (Index at = 0; at < set.size(); ++at) ahead[at] = extend(now[at], betaBefore[set.columns()[at]]);
+  for (Index at = 0; at < set.size(); ++at)
+    ahead[at] = extend(now[at], betaBefore[set.columns()[at]]);
   set.stopAtKinks(now, ahead);
 
   const double intercept = extend(iterate_.intercept, interceptBefore);

@@ -16,7 +16,8 @@ void WorkingSet::add(Index block) {
 
 double WorkingSet::penalty(Values beta, Strength strength) const {
   double norms = 0;
-  for (const auto& [block, positions] : members_) norms += penalty_[block].value(positions.of(beta));
+  for (const auto& [block, positions] : members_)
+    norms += penalty_[block].value(positions.of(beta));
   return strength.lambda * norms + strength.ridge * inner(beta, beta) / 2;
 }
 

@@ -140,6 +140,11 @@ Vector decomposeSymmetric(MatrixView a) {
   return values;
 }
 
+void addGram(MatrixView a, MatrixView out) {
+  cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, narrow(a.cols), narrow(a.rows), 1, a.data,
+              narrow(a.stride), 1, out.data, narrow(out.stride));
+}
+
 void multiply(MatrixView a, Transposed transposed, MatrixView b, MatrixView out) {
   const bool flip = transposed == Transposed::yes;
   if (std::max({a.rows, a.cols, b.cols}) > kSmallMatrix) {

@@ -29,6 +29,9 @@ MatrixView rankRevealingRoot(MatrixView a, Vector& storage);
 /** Replaces a symmetric matrix with its eigenvectors, and returns its eigenvalues, ascending. */
 Vector decomposeSymmetric(MatrixView a);
 
+/** Adds A'A to the upper triangle of `out`. */
+void addGram(MatrixView a, MatrixView out);
+
 enum class Transposed { no, yes };
 
 /** out = A B or A'B. */

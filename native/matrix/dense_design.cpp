@@ -1,6 +1,7 @@
 #include "matrix/dense_design.hpp"
 
 #include "kernels/dispatch.hpp"
+#include "kernels/linear_algebra.hpp"
 #include "runtime/buffer.hpp"
 
 namespace sparsepath {
@@ -17,6 +18,9 @@ constexpr Index kMostPartialSums = 16;
 constexpr Index kCrossRows = 512;
 constexpr Index kPackedColumns = 96;
 constexpr Index kCrossColumnsPerTask = 128;
+/** From this width on, BLAS gains more on a Gram matrix than its extra copies cost. */
+constexpr Index kLeastSquareColumns = 192;
+constexpr Index kSquareRows = 384;
 constexpr Index kMostPartialEntries = Index{1} << 22;
 
 }  // namespace
@@ -93,6 +97,44 @@ void DenseDesign<Scalar>::addCross(Indices a, Indices b, Range rows, Values weig
 }
 
 template <class Scalar>
+void DenseDesign<Scalar>::addSquare(Indices columns, Range rows, Values rootWeights,
+                                    MatrixView out) const {
+  const Index stride = kSquareRows + kRowUnit;
+  const Buffer<double> packed(stride * length(columns));
+  for (Index first = rows.begin; first < rows.end; first += kSquareRows) {
+    team_.checkCancelled();
+    const Range piece{first, std::min(rows.end, first + kSquareRows)};
+    denseLoops<Scalar>().pack(panel(columns, piece), rootWeights.data(), packed.data(), stride);
+    addGram({packed.data(), piece.size(), length(columns), stride}, out);
+  }
+}
+
+template <class Scalar>
+void DenseDesign<Scalar>::crossByRows(Indices a, Indices b, Index parts, Values weights,
+                                      MatrixView out) const {
+  const bool symmetric = sameSpan(a, b);
+  Vector roots;
+  if (symmetric && length(a) >= kLeastSquareColumns) {
+    for (const double weight : weights) roots.push_back(std::sqrt(weight));
+  }
+  const Buffer<double> storage(out.rows * out.cols * parts);
+  const MatrixView partials{storage.data(), out.rows, out.cols * parts, out.rows};
+  team_.run(parts, [&](Index part) {
+    const Range rows = pieceOf(rows_, parts, part, kRowUnit);
+    const MatrixView partial = partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols});
+    partial.setZero();
+    if (roots.empty()) {
+      addCross(a, b, rows, weights, symmetric ? 0 : length(a), partial);
+    } else {
+      addSquare(a, rows, roots, partial);
+    }
+  });
+  for (Index col = 0; col < partials.cols; ++col) {
+    addScaled(1, {&partials(0, col), a.size()}, {&out(0, col % out.cols), a.size()});
+  }
+}
+
+template <class Scalar>
 void DenseDesign<Scalar>::cross(Indices a, Indices b, Values weights, MatrixView out) {
   if (a.empty() || b.empty()) return;
   const bool symmetric = sameSpan(a, b);
@@ -101,15 +143,7 @@ void DenseDesign<Scalar>::cross(Indices a, Indices b, Values weights, MatrixView
   const Index parts = std::min(rowParts(entries), kMostPartialEntries / entries);
   out.setZero();
   if (parts > 1) {
-    Vector storage;
-    const MatrixView partials = matrixIn(storage, out.rows, out.cols * parts);
-    team_.run(parts, [&](Index part) {
-      addCross(a, b, pieceOf(rows_, parts, part, kRowUnit), weights, diagonal,
-               partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols}));
-    });
-    for (Index col = 0; col < partials.cols; ++col) {
-      addScaled(1, {&partials(0, col), a.size()}, {&out(0, col % out.cols), a.size()});
-    }
+    crossByRows(a, b, parts, weights, out);
   } else {
     const Index leftParts = ceilDiv(length(a), kCrossColumnsPerTask);
     const Index rightParts = ceilDiv(length(b), kPackedColumns);

@@ -30,6 +30,8 @@ class DenseDesign final : public Design {
   [[nodiscard]] Index rowParts(Index columns) const;
   void addCross(Indices a, Indices b, Range rows, Values weights, Index diagonal,
                 MatrixView out) const;
+  void addSquare(Indices columns, Range rows, Values rootWeights, MatrixView out) const;
+  void crossByRows(Indices a, Indices b, Index parts, Values weights, MatrixView out) const;
 
   Index rows_;
   std::vector<DenseColumn<Scalar>> columns_;

@@ -121,7 +121,8 @@ void DenseDesign<Scalar>::crossByRows(Indices a, Indices b, Index parts, Values 
   const MatrixView partials{storage.data(), out.rows, out.cols * parts, out.rows};
   team_.run(parts, [&](Index part) {
     const Range rows = pieceOf(rows_, parts, part, kRowUnit);
-    const MatrixView partial = partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols});
+    const MatrixView partial =
+        partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols});
     partial.setZero();
     if (roots.empty()) {
       addCross(a, b, rows, weights, symmetric ? 0 : length(a), partial);

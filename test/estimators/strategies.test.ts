@@ -31,6 +31,7 @@ const SHAPES = [
     size: 5,
     density: 0.05,
   },
+  { name: 'tall, with a Gram matrix from BLAS', estimator: 'Lasso', rows: 8200, cols: 200 },
   { name: 'tall and sparse', estimator: 'ElasticNet', rows: 12_000, cols: 40, density: 0.3 },
 ];
 

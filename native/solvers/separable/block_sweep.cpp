@@ -5,6 +5,8 @@
 namespace sparsepath {
 namespace {
 
+/** Once a sweep's steps exceed this share of the last one's, conjugate gradients are faster. */
+constexpr double kSlowSweep = 0.65;
 constexpr Index kMajorisedRepeats = 3;
 constexpr double kMajorantMargin = 1.2;
 /** Decomposing a block of m columns costs this times m^2 (m + kEigenOverhead). */
@@ -47,15 +49,25 @@ double solveSecular(Values pull, Values curvatures, double threshold) {
 
 }  // namespace
 
-void BlockSweep::run() {
+void BlockSweep::run(double reduction) {
   const WorkingSet& set = subproblem_.set;
   QuadraticModel& model = subproblem_.model();
   if (order_.size() != set.members().size()) order_ = firstIndices(length(set.members()));
-  random_.shuffle(order_);
+  const auto sweep = [&] {
+    movement_ = 0;
+    random_.shuffle(order_);
+    for (const Index index : order_) visit(set.members()[index]);
+    subproblem_.spent += model.visitCost() * static_cast<double>(set.size());
+    return std::sqrt(movement_);
+  };
   model.start(subproblem_.gradient);
-  for (const Index index : order_) visit(set.members()[index]);
+  double last = sweep();
+  const double goal = reduction * last;
+  for (double before = kInfinity; last > goal && last < kSlowSweep * before;) {
+    before = last;
+    last = sweep();
+  }
   model.gradient(set.positions(), subproblem_.gradient);
-  subproblem_.spent += 2 * model.visitCost() * static_cast<double>(set.size());
 }
 
 void BlockSweep::visit(const WorkingSet::Member& member) {
@@ -182,6 +194,7 @@ void BlockSweep::moveToTarget(const Visit& block) {
   for (Index j = 0; j < length(target_); ++j) {
     step_[j] = target_[j] - block.beta[j];
     block.beta[j] = target_[j];
+    movement_ += block.hessian.diagonal[j] * square(step_[j]);
   }
   if (!allZero(step_)) subproblem_.model().move(block.positions, step_);
 }

@@ -13,8 +13,8 @@ class BlockSweep {
  public:
   BlockSweep(Subproblem& subproblem, std::uint64_t seed) : subproblem_(subproblem), random_(seed) {}
 
-  /** Visits every block of the working set once. */
-  void run();
+  /** Sweeps once, and again while the steps shrink fast and exceed `reduction` of the first. */
+  void run(double reduction);
 
  private:
   /** The block under visit. */
@@ -37,6 +37,8 @@ class BlockSweep {
   Subproblem& subproblem_;
   Random random_;
   IndexList order_;
+  /** The sum of this sweep's squared steps, weighted by the Hessian's diagonal. */
+  double movement_ = 0;
   // Scratch, as long as the block under visit.
   Vector gradient_;
   Vector target_;

@@ -24,9 +24,9 @@ Values NewtonSolver::solve(double reduction, double tilt) {
     zeroed->assign(size, 0.0);
   }
   factor_.follow();
-  const bool deflated = deflation_.prepare();
-  const double goal = square(std::max(reduction, deflated ? kTightestDeflated : 0)) * remaining();
-  if (deflated) {
+  deflated_ = deflation_.prepare();
+  const double goal = square(std::max(reduction, deflated_ ? kTightestDeflated : 0)) * remaining();
+  if (deflated_) {
     system_.model().start({});
     deflation_.correct(residual_, solution_);
     system_.finishProduct(solution_, product_);
@@ -36,7 +36,7 @@ Values NewtonSolver::solve(double reduction, double tilt) {
   double previous = kInfinity;
   bool rebuilt = false;
   for (Index iteration = 0; remaining() > goal && iteration < kMostIterations; ++iteration) {
-    if (deflated && system_.largestTilt(residual_) < tilt) break;
+    if (deflated_ && system_.largestTilt(residual_) < tilt) break;
     if (!rebuilt && factor_.isDue(iteration)) {
       factor_.build();
       rebuilt = true;
@@ -47,7 +47,7 @@ Values NewtonSolver::solve(double reduction, double tilt) {
     const double carried = current / previous;
     for (Index k = 0; k < size; ++k) direction_[k] = preconditioned_[k] + carried * direction_[k];
     system_.startProduct(direction_);
-    if (deflated) deflation_.correct({}, direction_);
+    if (deflated_) deflation_.correct({}, direction_);
     system_.finishProduct(direction_, product_);
     const double stride = current / inner(direction_, product_);
     if (!(stride > 0 && stride < kInfinity)) break;

@@ -17,12 +17,16 @@ class NewtonSolver {
    */
   Values solve(double reduction, double tilt);
 
+  /** Whether the last solve had only the diagonal to help it, and so was no better than sweeps. */
+  [[nodiscard]] bool wasPlain() const { return !deflated_ && !factor_.exists(); }
+
  private:
   [[nodiscard]] double remaining();
 
   NewtonSystem& system_;
   SupportFactor factor_;
   Deflation deflation_;
+  bool deflated_ = false;
 
   Vector solution_;
   Vector residual_;

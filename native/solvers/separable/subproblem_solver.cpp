@@ -6,6 +6,8 @@ namespace {
 constexpr Index kMostCycles = 200;
 /** Cycles in a row that may pass without a new least violation. */
 constexpr Index kPatience = 6;
+/** The violation after a sweep is about its steps over this. */
+constexpr double kSweepMargin = 3;
 constexpr Index kMostKinksPerCycle = 32;
 constexpr Index kMostHalvings = 8;
 /** Solving Newton's equations further than this is wasted while the support may change. */
@@ -39,8 +41,8 @@ void SubproblemSolver::solve(Goal goal) {
   double least = violation.total;
   Outcome outcome = Outcome::fullStep;
   for (Index cycle = 0, idle = 0; violation.total > 0 && cycle < kMostCycles; ++cycle) {
-    if (outcome != Outcome::fullStep || violation.atZero > violation.total / 10) {
-      sweep_.run();
+    if (favoursSweeps_ || outcome != Outcome::fullStep || violation.atZero > violation.total / 10) {
+      sweep_.run(favoursSweeps_ ? kSweepMargin * allowed / violation.total : 1);
       if (isSolved()) return;
     }
     const double wanted =
@@ -82,6 +84,7 @@ SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction, dou
   if (system_.size() == 0) return Outcome::failed;
   direction_.assign(subproblem_.set.size(), 0.0);
   scatter(newton_.solve(reduction, tilt), system_.positions(), direction_);
+  favoursSweeps_ = newton_.wasPlain();
   if (tryStep(1)) return Outcome::fullStep;
 
   double kink = kInfinity;

@@ -46,6 +46,8 @@ class SubproblemSolver {
   BlockSweep sweep_;
   NewtonSystem system_;
   NewtonSolver newton_;
+  /** Whether sweeps should go on while they do well, rather than only find the support. */
+  bool favoursSweeps_ = false;
   // By position.
   Vector direction_;
   Vector trialBeta_;

@@ -58,6 +58,7 @@ export interface SeparableResult {
   readonly unexplained: Float64Array;
   readonly separated: boolean;
   readonly diverges: boolean;
+  readonly truncated: boolean;
   readonly scores: Float64Array;
   readonly intercepts: Float64Array;
   /** Model k has the columns and coefficients from starts[k] up to starts[k + 1]. */

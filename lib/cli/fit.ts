@@ -15,12 +15,17 @@ interface FitFlags extends Roles {
   readonly json?: boolean;
 }
 
+/** A held-out score below this share of the empty model's is too good to trust. */
+const SUSPECT_SCORE = 0.01;
+
 /** The library's advice on the grid names options that the command does not have. */
 function reword(warning: Warning, cv: CrossValidation): Warning {
   if (warning.code !== 'BEST_AT_GRID_END' || cv.bestIndex === 0) return warning;
-  const message =
-    'The weakest penalty scored best, so selection gains little here. ' +
-    'Check that no column gives the response away, and leave any out with --drop.';
+  const isSuspect = cv.mean[cv.bestIndex] < SUSPECT_SCORE * cv.mean[0];
+  const advice = isSuspect
+    ? ' The fit is nearly perfect: check that no column gives the response away.'
+    : '';
+  const message = `The weakest penalty scored best, so selection gains nothing here.${advice}`;
   return { ...warning, message };
 }
 

@@ -6,6 +6,10 @@ import { fitCommand } from './fit.js';
 import { predictCommand } from './predict.js';
 import { tell } from './terminal.js';
 
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 function parseSeed(value: string): number {
   if (/^-?\d{1,15}$/.test(value)) return Number(value);
   throw new InvalidArgumentError('It must be an integer.');
@@ -23,10 +27,11 @@ program
   )
   .argument('<data>', 'a CSV file with a header line')
   .requiredOption('--response <column>', 'the column to predict')
+  .option('--drop <columns>', 'columns to leave out, separated by commas; may be repeated', collect)
   .option(
-    '--drop <columns>',
-    'columns to leave out, separated by commas; may be repeated',
-    (value: string, earlier: string[] = []) => [...earlier, value],
+    '--factor <columns>',
+    'columns whose numbers stand for categories, listed as for --drop',
+    collect,
   )
   .addOption(
     new Option(

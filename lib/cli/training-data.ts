@@ -8,13 +8,21 @@ import {
   type TableDesign,
   type Term,
 } from '../data/terms.js';
-import { cellsOf, doubtfulLevels, inferTerm, readVariable } from '../data/variables.js';
+import {
+  cellsOf,
+  doubtfulLevels,
+  factorTerm,
+  inferTerm,
+  readVariable,
+  similarLevels,
+} from '../data/variables.js';
 import { describe, describeAll } from '../errors.js';
 import type { FamilyName } from '../model/families.js';
 
 export interface Roles {
   readonly response: string;
   readonly drop?: readonly string[];
+  readonly factor?: readonly string[];
   readonly family?: FamilyName;
 }
 
@@ -29,14 +37,27 @@ export interface TrainingData {
 /** A text column with more levels than this, mostly seen once, holds names and not classes. */
 const MOST_UNSHARED_LEVELS = 20;
 
-function predictorNames(table: Table, response: string, drop: readonly string[]): string[] {
-  const dropped = drop.flatMap((entry) =>
-    table.columns.has(entry) ? entry : entry.split(',').map((name) => name.trim()),
-  );
-  for (const name of dropped) cellsOf(table, name);
-  if (dropped.includes(response))
-    throw fileError(table.file, `${describe(response)} is both the response and dropped.`);
-  return [...table.columns.keys()].filter((name) => name !== response && !dropped.includes(name));
+/** The columns that a flag lists. An entry is split at commas unless it is a name as it stands. */
+function listedColumns(table: Table, entries: readonly string[] = []): string[] {
+  const names = entries
+    .map((entry) => entry.normalize())
+    .flatMap((entry) =>
+      table.columns.has(entry) ? entry : entry.split(',').map((name) => name.trim()),
+    );
+  for (const name of names) cellsOf(table, name);
+  return names;
+}
+
+function doubtsAbout(term: Term): string[] {
+  const where = `in ${describe(term.name)}`;
+  return [
+    ...doubtfulLevels(term).map(
+      (level) => `${describe(level)} ${where} is read as a level of its own.`,
+    ),
+    ...similarLevels(term).map(
+      ([a, b]) => `${describe(a)} and ${describe(b)} ${where} are read as different levels.`,
+    ),
+  ];
 }
 
 function refuseIdentifier(table: Table, term: Term): void {
@@ -52,24 +73,27 @@ function refuseIdentifier(table: Table, term: Term): void {
 
 function readResponse(
   table: Table,
-  name: string,
-  family?: FamilyName,
+  term: Term,
+  wanted?: FamilyName,
 ): Pick<TrainingData, 'y' | 'family'> {
-  const term = inferTerm(table, name);
   const values = readVariable(table, term);
-  if (term.kind === 'numeric') {
-    const distinct = [...new Set(values)];
-    const hasTwoClasses = distinct.length === 2 && distinct.every(Number.isInteger);
-    return { y: values, family: family ?? (hasTwoClasses ? 'binomial' : 'gaussian') };
+  const distinct: readonly Label[] = term.kind === 'numeric' ? [...new Set(values)] : term.levels;
+  const hasTwoClasses = distinct.length === 2 && doubtfulLevels(term).length === 0;
+  const refuse = (requirement: string): never => {
+    const problem = `the response ${describe(term.name)} must hold ${requirement}, but has ${describeAll(distinct)}.`;
+    throw fileError(table.file, problem);
+  };
+  if (term.kind === 'factor') {
+    if (wanted === 'gaussian') refuse('numbers');
+    if (!hasTwoClasses) refuse('numbers or two classes, with none missing');
+    return { y: cellsOf(table, term.name), family: 'binomial' };
   }
-  if (family === 'gaussian' || term.levels.length !== 2 || doubtfulLevels(term).length > 0) {
-    const wanted = family === 'gaussian' ? 'numbers' : 'numbers or two classes, with none missing';
-    throw fileError(
-      table.file,
-      `the response ${describe(name)} must hold ${wanted}, but has ${describeAll(term.levels)}.`,
-    );
-  }
-  return { y: cellsOf(table, name), family: 'binomial' };
+  const family =
+    wanted ?? (hasTwoClasses && distinct.every(Number.isInteger) ? 'binomial' : 'gaussian');
+  const hasProportions = distinct.length > 1 && values.every((value) => value >= 0 && value <= 1);
+  if (family === 'binomial' && !hasTwoClasses && !hasProportions)
+    refuse('two classes, or proportions');
+  return { y: values, family };
 }
 
 /** Gives each column of a table its role, and encodes it. */
@@ -77,22 +101,25 @@ export function readTrainingData(table: Table, roles: Roles): TrainingData {
   const response = roles.response.normalize();
   cellsOf(table, response);
   if (table.lines.length === 0) throw fileError(table.file, 'there are no rows below the header.');
-  const drop = (roles.drop ?? []).map((name) => name.normalize());
-  const terms = predictorNames(table, response, drop).map((name) => inferTerm(table, name));
+  const dropped = listedColumns(table, roles.drop);
+  if (dropped.includes(response)) {
+    throw fileError(table.file, `${describe(response)} is both the response and dropped.`);
+  }
+  const factors = listedColumns(table, roles.factor);
+  const termOf = (name: string): Term =>
+    (factors.includes(name) ? factorTerm : inferTerm)(table, name);
+  const terms = [...table.columns.keys()]
+    .filter((name) => name !== response && !dropped.includes(name))
+    .map(termOf);
   if (terms.flatMap(columnNames).length === 0)
     throw fileError(table.file, 'there is no column to predict from.');
   for (const term of terms) refuseIdentifier(table, term);
   requireDistinctColumns(terms);
   const variables = terms.map((term) => readVariable(table, term));
-  const doubts = terms.flatMap((term) =>
-    doubtfulLevels(term).map(
-      (level) => `${describe(level)} in ${describe(term.name)} is read as a level of its own.`,
-    ),
-  );
   return {
     x: encodeTerms(terms, variables, table.lines.length),
-    ...readResponse(table, response, roles.family),
+    ...readResponse(table, termOf(response), roles.family),
     design: { response, terms },
-    notes: [...table.notes, ...doubts],
+    notes: [...table.notes, ...terms.flatMap(doubtsAbout)],
   };
 }

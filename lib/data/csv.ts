@@ -20,6 +20,7 @@ interface Cells {
 }
 
 const DELIMITERS = [',', ';', '\t', '|'];
+const HEADER_HINT = ' The first line must name every column, with no title above it.';
 
 export function fileError(file: string, problem: string, cause?: unknown): SparsepathError {
   return new SparsepathError('INVALID_FILE', `${file}: ${problem}`, { cause });
@@ -64,6 +65,7 @@ async function readCells(file: string): Promise<Cells> {
     record_delimiter: ['\r\n', '\n', '\r'],
     info: true,
     relax_column_count: true,
+    relax_quotes: true,
     skip_empty_lines: true,
     trim: true,
   });
@@ -81,7 +83,7 @@ async function readCells(file: string): Promise<Cells> {
     if (cells.length !== header.length) {
       throw fileError(
         file,
-        `line ${line} has ${cells.length} cells, but the header has ${header.length}.`,
+        `line ${line} has ${cells.length} cells, but the header has ${header.length}.${lines.length > 0 ? '' : HEADER_HINT}`,
       );
     }
     for (const [at, cell] of cells.entries()) columns[at].push(cell);
@@ -114,7 +116,8 @@ function nameColumns(file: string, cells: Cells): Table {
     if (name !== '') columns.set(name, cells.columns[at]);
     else if (cells.columns[at].every((cell) => cell === '')) continue;
     else if (at === 0) notes.push('The first column has no name, so it is left out as row labels.');
-    else throw fileError(file, `column ${at + 1} has values but no name in the header.`);
+    else
+      throw fileError(file, `column ${at + 1} has values but no name in the header.${HEADER_HINT}`);
   }
   return { file, columns, lines: cells.lines, notes };
 }

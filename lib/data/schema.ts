@@ -69,6 +69,9 @@ export function explain(
   );
 }
 
+/** Options that users give to an estimator by mistake. */
+const RUN_OPTIONS = ['weights', 'offset', 'seed', 'threads', 'signal'];
+
 /** Makes a reader of options. It returns a frozen copy, and names `owner` in its errors. */
 export function optionReader<const Entries extends v.ObjectEntries>(
   owner: string,
@@ -80,7 +83,9 @@ export function optionReader<const Entries extends v.ObjectEntries>(
       throw mismatch('INVALID_OPTION', `The options of ${owner}`, 'be an object', options);
     const unknown = Object.keys(options).find((name) => !Object.hasOwn(entries, name));
     if (unknown !== undefined) {
-      const hint = suggest(unknown, Object.keys(entries));
+      const hint = RUN_OPTIONS.includes(unknown)
+        ? 'It belongs in the last argument of fit.'
+        : suggest(unknown, Object.keys(entries));
       throw new SparsepathError(
         'UNKNOWN_OPTION',
         `${owner} has no option ${describe(unknown)}. ${hint}`,

@@ -8,7 +8,7 @@ import type { Term } from './terms.js';
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** Digits with a decimal comma, separators, a currency sign or a percent sign. */
 const FORMATTED_NUMBER = /^[+\-−(]?[\p{Sc}\s]*[+\-−]?\d[\d.,'’\s]*(e[+-]?\d+)?[\p{Sc}%\s]*\)?$/iu;
-const MISSING = /^(|NA|N\/A|#N\/A|NaN|null)$/i;
+const MISSING = /^(|NA|N\/A|#N\/A|NaN|null|\?|\.)$/i;
 
 function cellError(table: Table, name: string, row: number, problem: string): SparsepathError {
   return fileError(table.file, `line ${table.lines[row]}, column ${describe(name)}: ${problem}`);
@@ -26,6 +26,10 @@ export function inferTerm(table: Table, name: string): Term {
   const present = cellsOf(table, name).filter((cell) => !MISSING.test(cell));
   const numeric = present.filter((cell) => NUMBER.test(cell) || FORMATTED_NUMBER.test(cell));
   if (2 * numeric.length >= present.length) return { kind: 'numeric', name };
+  return factorTerm(table, name);
+}
+
+export function factorTerm(table: Table, name: string): Term {
   return { kind: 'factor', name, levels: sortLabels(new Set(cellsOf(table, name))) };
 }
 
@@ -34,13 +38,30 @@ export function doubtfulLevels(term: Term): string[] {
   return term.kind === 'factor' ? term.levels.filter((level) => MISSING.test(level)) : [];
 }
 
+/** Pairs of levels, such as "North" and "north.", that differ only in case, spacing or a full stop. */
+export function similarLevels(term: Term): [string, string][] {
+  const firstOfKind = new Map<string, string>();
+  const pairs: [string, string][] = [];
+  for (const level of term.kind === 'factor' ? term.levels : []) {
+    const kind = level
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/\s|\.$/g, '');
+    const first = firstOfKind.get(kind);
+    if (first === undefined) firstOfKind.set(kind, level);
+    else pairs.push([first, level]);
+  }
+  return pairs;
+}
+
 function whyNotNumber(cell: string): string {
   if (MISSING.test(cell))
     return 'the value is missing. Fill it in, or remove the row or the column.';
   if (NUMBER.test(cell)) return `${describe(cell)} is too large a number.`;
-  return FORMATTED_NUMBER.test(cell)
-    ? `${describe(cell)} is not a plain number. Use a decimal point, and no separators or symbols.`
-    : `${describe(cell)} is not a number, but the column is numeric.`;
+  const problem = FORMATTED_NUMBER.test(cell)
+    ? 'is not a plain number. Use a decimal point, and no separators or symbols.'
+    : 'is not a number, but the column is numeric.';
+  return `${describe(cell)} ${problem} If the values are categories, fit with --factor.`;
 }
 
 /** The column's numbers, or the positions of its cells among the term's levels. */

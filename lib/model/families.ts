@@ -34,9 +34,11 @@ function readLabels(y: unknown, rows: number): Label[] {
 }
 
 function readTwoClasses(y: unknown, weights: Float64Array): Response {
-  const labels = readLabels(y, weights.length);
-  const first = labels[weights.findIndex((weight) => weight > 0)];
-  if (labels.every((label, row) => label === first || weights[row] === 0)) {
+  const given = readLabels(y, weights.length);
+  const first = given[weights.findIndex((weight) => weight > 0)];
+  // A row of weight 0 is as good as deleted, and so is its label.
+  const labels = given.map((label, row) => (weights[row] > 0 ? label : first));
+  if (labels.every((label) => label === first)) {
     const which = weights.includes(0) ? 'every row with weight' : 'every row';
     const problem = `y must have two classes for the binomial family, but ${which} has ${describe(first)}.`;
     throw new SparsepathError('INVALID_RESPONSE', problem);

@@ -8,6 +8,7 @@ export interface Warning {
     | 'NOT_CONVERGED'
     | 'SEPARATION'
     | 'NOTHING_TO_SELECT'
+    | 'RANK_REDUCED'
     | 'FOLD_NOT_CONVERGED'
     | 'BEST_AT_GRID_END';
   readonly message: string;
@@ -48,6 +49,14 @@ function warningsOf(request: SeparableRequest, result: SeparableResult): Warning
       message:
         'Unpenalised columns give some rows a probability of 0 or 1. If they separate those rows, the size ' +
         'of their coefficients means nothing. A penalty on them, or a ridge term, keeps it bounded.',
+    });
+  }
+  if (result.truncated) {
+    warnings.push({
+      code: 'RANK_REDUCED',
+      message:
+        'Some columns of a group are so nearly dependent that "orthonormal" left a combination of them out. ' +
+        'If they are powers of a variable, centre it first.',
     });
   }
   if (isDefaultGrid && result.lambda[0] === 0) {
@@ -116,6 +125,17 @@ export class Path implements Iterable<LinearModel> {
       intercept: intercepts[k],
       coefficients,
     });
+  }
+
+  /** Every member, with plain arrays, and the models in the form that `loadModel` reads. */
+  toJSON(): object {
+    return {
+      ...this,
+      lambda: [...this.lambda],
+      gap: [...this.gap],
+      devianceExplained: [...this.devianceExplained],
+      models: Array.from(this, (model) => model.toJSON()),
+    };
   }
 
   *[Symbol.iterator](): Iterator<LinearModel> {

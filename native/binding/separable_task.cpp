@@ -92,6 +92,7 @@ class SeparableTask final : public Task {
     out.Set("unexplained", toFloat64Array(env, path_.unexplained));
     out.Set("separated", path_.separated);
     out.Set("diverges", path_.diverges);
+    out.Set("truncated", path_.truncated);
     out.Set("scores", toFloat64Array(env, scores_));
     writePredictors(path_.predictors, out);
     return out;

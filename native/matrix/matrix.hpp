@@ -6,7 +6,7 @@
 
 namespace sparsepath {
 
-/** Weighted mean and variance. The variance is exactly 0 if the weighted rows all agree. */
+/** Weighted mean and variance. The variance is exactly 0 if the weighted rows agree to rounding. */
 struct ColumnSummary {
   double mean;
   double variance;

@@ -3,39 +3,13 @@
 #include <cmath>
 #include <string>
 
-#include "kernels/dispatch.hpp"
-#include "kernels/linear_algebra.hpp"
+#include "matrix/whitening.hpp"
 #include "runtime/error.hpp"
 
 namespace sparsepath {
 namespace {
 
-/** Eigenvalues of a correlation matrix below this share of the largest are rounding errors. */
-constexpr double kRankTolerance = 1e-11;
 constexpr Index kWidestOrthonormalGroup = 8192;
-
-/**
- * T with T'CT = I, a column per unit of rank. Destroys C. `offsets` are the means that the design
- * leaves in: a combination with no variance but such a mean is a predictor too, and stays unscaled.
- */
-Vector whiteningBasis(MatrixView covariance, Values offsets) {
-  const Vector variances = decomposeSymmetric(covariance);
-  Vector basis;
-  Vector constant(offsets.size(), 0.0);
-  for (Index k = 0; k < covariance.cols; ++k) {
-    const Values direction{&covariance(0, k), offsets.size()};
-    if (variances[k] > kRankTolerance * variances.back()) {
-      for (const double entry : direction) basis.push_back(entry / std::sqrt(variances[k]));
-    } else {
-      addScaled(inner(direction, offsets), direction, constant);
-    }
-  }
-  const double level = std::sqrt(inner(constant, constant));
-  if (square(level) > kRankTolerance * inner(offsets, offsets)) {
-    for (const double entry : constant) basis.push_back(entry / level);
-  }
-  return basis;
-}
 
 }  // namespace
 
@@ -83,7 +57,6 @@ void Standardized::orthonormalize(const Matrix& x, std::span<const ColumnSummary
 
   std::vector<ColumnMix> mixes;
   Vector mixedMagnitudes;
-  Vector storage;
   for (Range& group : groups_) {
     const Index size = group.size();
     if (size == 0) continue;
@@ -92,14 +65,10 @@ void Standardized::orthonormalize(const Matrix& x, std::span<const ColumnSummary
                                         std::to_string(kWidestOrthonormalGroup) +
                                         " columns, but got one of " + std::to_string(size) + ".");
     }
-    const MatrixView covariance = matrixIn(storage, size, size);
-    centred->cross(group.of(columns), group.of(columns), weights, covariance);
-    for (Index col = 0; col < size; ++col) {
-      addScaled(-means[group.begin + col], group.of(means),
-                {&covariance(0, col), static_cast<std::size_t>(size)});
-    }
-    const ColumnMix& mix =
-        mixes.emplace_back(ColumnMix{group, whiteningBasis(covariance, group.of(offsets))});
+    Whitening whitening =
+        whiten({*centred, group.of(columns), group.of(means), group.of(offsets)}, weights, team);
+    truncated_ = truncated_ || whitening.truncated;
+    const ColumnMix& mix = mixes.emplace_back(ColumnMix{group, std::move(whitening.basis)});
     const Index first = length(mixedMagnitudes);
     mixedMagnitudes.resize(first + mix.outputs(), 0.0);
     for (Index k = 0; k < length(mix.basis); ++k) {

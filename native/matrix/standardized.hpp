@@ -38,6 +38,9 @@ class Standardized {
   /** For each column, a bound on the weighted root mean square of what its products add up. */
   [[nodiscard]] Values magnitudes() const { return magnitudes_; }
 
+  /** Whether an orthonormal group lost a direction that is more than rounding error. */
+  [[nodiscard]] bool truncated() const { return truncated_; }
+
   /** The same predictor in the caller's columns and units. */
   [[nodiscard]] LinearPredictor toCallerScale(const LinearPredictor& predictor) const;
 
@@ -48,6 +51,7 @@ class Standardized {
   std::vector<ColumnRecipe> recipes_;
   std::vector<Range> groups_;
   Vector magnitudes_;
+  bool truncated_ = false;
   std::unique_ptr<Design> design_;
   /** `design_` again, if it is orthonormal. */
   MixedDesign* mixed_ = nullptr;

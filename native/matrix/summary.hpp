@@ -39,7 +39,8 @@ ColumnSummary summarizeColumn(Index col, double typicalEntry, const MomentsAbout
     throw Error("NUMERICAL_RANGE", "x has values too large or too small to square in column " +
                                        std::to_string(col) + ". Rescale that column.");
   }
-  return {mean, variance};
+  // A spread of a few last bits, as in shares that sum to 1, is rounding error and no predictor.
+  return {mean, variance > square(64 * kEpsilon * mean) ? variance : 0};
 }
 
 }  // namespace sparsepath

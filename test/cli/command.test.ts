@@ -80,6 +80,23 @@ test('two classes choose the binomial family, and their labels stay text in the 
     expect(line).toBe(`${parseFloat(line)},${parseFloat(line) > 0.5 ? '"low, poor"' : "'=top"}`);
 });
 
+test('--factor reads numbers as categories, and doubtful levels get a note', () => {
+  const rows = records.map((row, at) => ({
+    ...row,
+    noise: ['1', '2', '3+', '13" pan'][at % 4],
+    soil: at ? row.soil : 'Loam',
+  }));
+  const { run } = workspace({ 'data.csv': toCsv(rows) });
+  expect(run(FIT).stderr).toMatch(/"3\+" is not a number.* --factor/);
+  const { stdout, stderr } = run(`${FIT} --factor noise --json`);
+  expect(Object.keys(JSON.parse(stdout).coefficients).slice(-3)).toEqual([
+    'noise=13" pan',
+    'noise=2',
+    'noise=3+',
+  ]);
+  expect(stderr).toMatch(/note: "Loam" and "loam" in "soil" are read as different levels/);
+});
+
 test('a factor of many levels recovers their effects', () => {
   const rows = range(400).map((row) => ({
     town: `t${100 + (row % 40)}`,
@@ -120,6 +137,7 @@ test.each([
   [`${clean}"open`, FIT, /not valid CSV/],
   [Buffer.from(clean, 'latin1'), FIT, /not UTF-8/],
   ['', FIT, /the file is empty/],
+  [`Harvest\n${clean}`, FIT, /no title above it/],
   [toCsv([]), FIT, /no rows/],
   [clean.replace('noise', 'rain'), FIT, /two columns are named "rain"/],
   [
@@ -130,7 +148,7 @@ test.each([
   [clean, 'fit data.csv --response crops', /no column "crops". Did you mean "crop"\?/],
   [clean, `${FIT} --drop nois`, /Did you mean "noise"\?/],
   [clean, 'fit data.csv --response soil', /must hold numbers or two classes/],
-  [clean, `${FIT} --family binomial`, /two labels/],
+  [clean, `${FIT} --family binomial`, /response "crop" must hold two classes, or proportions/],
   [clean, `${FIT} --seed x`, /must be an integer/],
   [clean, `${FIT} --out nowhere/model.json`, /cannot be written/],
   [clean, `${FIT} --out ./data.csv`, /would be lost/],

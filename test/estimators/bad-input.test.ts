@@ -13,6 +13,7 @@ test.each([
   [Lasso, { lamda: [1] }, 'UNKNOWN_OPTION', /no option "lamda". Did you mean "lambda"\?/],
   [Lasso, { standardise: false }, 'UNKNOWN_OPTION', /Did you mean "standardize"\?/],
   [GroupLasso, { groups, l1Ratio: 0.5 }, 'UNKNOWN_OPTION', /GroupLasso has no option "l1Ratio"/],
+  [Lasso, { weights: [1] }, 'UNKNOWN_OPTION', /belongs in the last argument of fit/],
   [Lasso, 5, 'INVALID_OPTION', /must be an object, but got 5/],
   [Lasso, { lambda: [1, -2] }, 'INVALID_OPTION', /lambda\[1\] must be .* 0 or more, but got -2/],
   [Lasso, { lambda: [] }, 'INVALID_OPTION', /lambda must not be empty/],

@@ -48,6 +48,11 @@ test('a saved or cloned model predicts the same bits', () => {
   }
 });
 
+test('a path as JSON keeps its models', () => {
+  const { lambda, models } = JSON.parse(JSON.stringify(path));
+  expect([lambda, models.map(loadModel)]).toEqual([[0.1, 0.01], [...path]]);
+});
+
 test('a model in format version 1 opens whole', () => {
   const file = {
     format: 'sparsepath-model',

@@ -103,6 +103,7 @@ FittedPath fitPath(const Matrix& x, const PathRequest& request, Team& team,
       standardized.design(), weights, standardized.magnitudes(), *loss, penalty, intercept, team};
 
   FittedPath path;
+  path.truncated = standardized.truncated();
   path.lambda = request.grid.values;
   const bool given = !path.lambda.empty();
   Solver solver(problem, request, given ? length(path.lambda) : request.grid.count);

@@ -36,6 +36,8 @@ struct FittedPath {
   bool separated = false;
   /** Whether some model `diverges`. */
   bool diverges = false;
+  /** As `Standardized::truncated`. */
+  bool truncated = false;
 };
 
 /** Called after each lambda, on the fit's thread. */

@@ -12,10 +12,11 @@ constexpr Index kMostSteps = 500;
 constexpr Index kPatience = 4;
 /** A longer jump of lambda is bridged by rough solutions, which keeps the working set small. */
 constexpr double kLongestJump = 0.5;
-constexpr double kBridgeTolerance = 1e-2;
-constexpr double kLowestBridge = 1e-6;
+constexpr double kBridgeTolerance = 1e-3;
+constexpr double kLowestBridge = 1e-10;
 /** Below this curvature per unit of weight, a row's loss has all but reached its infimum. */
 constexpr double kFlatCurvature = 1e-11;
+constexpr double kOwedReduction = 1e-2;
 /** A step's model aims a little below the gap that is allowed. */
 constexpr double kModelGapShare = 0.7;
 
@@ -142,7 +143,7 @@ Solution PathSolver::solve(double lambda, double tolerance) {
   if (nullLoss_ > 0) {
     const double lowest = lambda > 0 ? std::max(lambda, kLowestBridge * lambdaMax_) : kInfinity;
     for (double bridge = warmStart_.lambda(); (bridge *= kLongestJump) > lowest;) {
-      advance(bridge, kBridgeTolerance * nullLoss_ * bridge / lambdaMax_);
+      advance(bridge, kBridgeTolerance * iterate_.point.value.halfDeviance);
     }
     solution.gap = advance(lambda, tolerance * nullLoss_) / nullLoss_;
     solution.unexplained = iterate_.point.value.halfDeviance / nullLoss_;
@@ -161,7 +162,7 @@ Solution PathSolver::solve(double lambda, double tolerance) {
 double PathSolver::advance(double lambda, double goal) {
   const Strength strength = problem_.penalty.at(lambda);
   screening_.advance(warmStart_.lambda(), lambda);
-  warmStart_.moveTo(problem_.penalty.at(lambda), all_.set());
+  warmStart_.moveTo(strength, all_.set());
   settle(strength);
   updateGradient(problem_, all_.set().columns(), iterate_);
   screening_.admitCandidates();
@@ -179,9 +180,14 @@ bool PathSolver::hasFlatRows() const {
   return false;
 }
 
-bool PathSolver::hasEntered() {
+/** Whether to step even if the gap is small enough. */
+bool PathSolver::owesStep() {
   const auto members = all_.set().members();
-  return std::any_of(members.begin(), members.end(), [&](const WorkingSet::Member& member) {
+  // Without steps, the violators among correlated columns would fill the working set.
+  steppedBlocks_ = std::min(steppedBlocks_, length(members));
+  if (length(members) >= 2 * steppedBlocks_) return true;
+  // Just below lambda max the null model is within any tolerance, but users expect an entry.
+  return std::none_of(members.begin(), members.end(), [&](const WorkingSet::Member& member) {
     return !problem_.penalty[member.block].isFree() &&
            !allZero(problem_.penalty.columns(member.block).of(iterate_.beta));
   });
@@ -190,14 +196,14 @@ bool PathSolver::hasEntered() {
 /** Steps until the gap over the working set is within `goal`, and returns that gap. */
 double PathSolver::descend(Strength strength, double goal) {
   const auto measure = [&] { return certificate_.gap(iterate_, all_.set(), strength); };
-  // Just below lambda max the null model is within any tolerance, but users expect an entry.
-  bool owesEntry = strength.lambda < lambdaMax_ && !hasEntered();
+  bool owed = strength.lambda < lambdaMax_ && owesStep();
   Progress progress(kEpsilon * nullLoss_);
   double gap = measure();
-  for (double fall = 0; (gap > goal || owesEntry) && progress.goesOn(gap, fall);) {
-    owesEntry = false;
-    const double reduction = modelReduction(problem_.loss, gap > goal ? goal / gap : 1);
-    fall = all_.step(strength, {reduction, kModelGapShare * goal});
+  for (double fall = 0; (gap > goal || owed) && progress.goesOn(gap, fall);) {
+    const double aim = std::exchange(owed, false) ? std::min(goal, kOwedReduction * gap) : goal;
+    fall = all_.step(
+        strength, {modelReduction(problem_.loss, gap > 0 ? aim / gap : 1), kModelGapShare * aim});
+    steppedBlocks_ = length(all_.set().members());
     settle(strength);
     updateGradient(problem_, all_.set().columns(), iterate_);
     const double before = std::exchange(gap, measure());

@@ -37,7 +37,7 @@ class PathSolver {
   void findLambdaMax();
   double advance(double lambda, double goal);
   double descend(Strength strength, double goal);
-  [[nodiscard]] bool hasEntered();
+  [[nodiscard]] bool owesStep();
   [[nodiscard]] bool hasFlatRows() const;
 
   const Problem& problem_;
@@ -52,6 +52,8 @@ class PathSolver {
   double nullLoss_ = 0;
   double lambdaMax_ = 0;
   bool freeDiverge_ = false;
+  /** The size of the working set at the last step. */
+  Index steppedBlocks_ = 0;
 };
 
 }  // namespace sparsepath

@@ -8,7 +8,6 @@ constexpr Index kMostCycles = 200;
 constexpr Index kPatience = 6;
 /** The violation after a sweep is about its steps over this. */
 constexpr double kSweepMargin = 3;
-constexpr Index kMostKinksPerCycle = 32;
 constexpr Index kMostHalvings = 8;
 /** Solving Newton's equations further than this is wasted while the support may change. */
 constexpr double kTightestNewton = 1e-3;
@@ -47,12 +46,12 @@ void SubproblemSolver::solve(Goal goal) {
     }
     const double wanted =
         std::clamp(allowed / violation.total / 2, kTightestNewton, kLoosestNewton);
-    Index kinks = 0;
-    do {
+    // A sweep before the support has stopped shrinking would only put back what has just left.
+    for (Index support = subproblem_.set.size() + 1;; support = system_.size()) {
       outcome = takeNewtonStep(wanted, tilt);
-    } while (outcome == Outcome::reachedKink && ++kinks < kMostKinksPerCycle);
-
-    if (isSolved()) return;
+      if (isSolved()) return;
+      if (outcome != Outcome::reachedKink || system_.size() >= support) break;
+    }
     idle = violation.total < 0.9 * least ? 0 : idle + 1;
     least = std::min(least, violation.total);
     if (idle >= kPatience) return;
@@ -85,8 +84,6 @@ SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction, dou
   direction_.assign(subproblem_.set.size(), 0.0);
   scatter(newton_.solve(reduction, tilt), system_.positions(), direction_);
   favoursSweeps_ = newton_.wasPlain();
-  if (tryStep(1)) return Outcome::fullStep;
-
   double kink = kInfinity;
   if (subproblem_.strength.lambda > 0) {
     for (const auto& [block, positions] : subproblem_.set.members()) {
@@ -94,6 +91,7 @@ SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction, dou
                                 positions.of(subproblem_.beta), positions.of(direction_)));
     }
   }
+  if (tryStep(1)) return kink <= 1 ? Outcome::reachedKink : Outcome::fullStep;
   // A step that stops several coefficients at once is worth two more tries.
   for (const double stride : {0.5, 0.125}) {
     if (stride > kink && tryStep(stride)) return Outcome::reachedKink;

@@ -27,16 +27,23 @@ const REFERENCE_TOLERANCE = 1e-10;
 const OVERRUN = 1.5;
 const GRACE = 5;
 const LONGEST_FIT = 300;
+/** Quick fits are repeated for this long. */
+const QUICK_SECONDS = 10;
+const MOST_RUNS = 15;
 
 const brief = (value) => String(Number(value.toPrecision(3)));
 
-/** The median of 5 runs or more, and of up to 25 quick ones. */
-async function medianSeconds(run) {
-  const times = [];
-  for (let total = 0; times.length < 5 || (total < 1 && times.length < 25); total += times.at(-1)) {
-    times.push((await run()).seconds);
+/** Each contender's median of `least` runs or more. They take turns, so a slow spell hits them all. */
+async function medianSeconds(contenders, least) {
+  const times = contenders.map(() => []);
+  let total = 0;
+  for (let round = 0; round < least || (total < QUICK_SECONDS && round < MOST_RUNS); round += 1) {
+    for (const [at, run] of contenders.entries()) {
+      times[at].push((await run()).seconds);
+      total += times[at].at(-1);
+    }
   }
-  return times.sort((a, b) => a - b)[times.length >> 1];
+  return times.map((own) => own.sort((a, b) => a - b)[own.length >> 1]);
 }
 
 /** The loosest tolerance whose whole path is within ACCURACY of `best`, which it also improves. */
@@ -62,8 +69,13 @@ async function racePeer(folder, peer, best, toBeat) {
   try {
     await worker.ask({ action: 'attach', peer });
     const tolerance = await qualify(async (loose) => (await fit(loose)).objectives, best);
-    const seconds = await medianSeconds(() => fit(tolerance));
-    return { peer, seconds, outcome: `${brief(seconds)} s at ${tolerance.toExponential()}` };
+    const [seconds] = await medianSeconds([() => fit(tolerance)], 1);
+    return {
+      peer,
+      tolerance,
+      seconds,
+      outcome: `${brief(seconds)} s at ${tolerance.toExponential()}`,
+    };
   } catch (error) {
     return {
       peer,
@@ -88,10 +100,16 @@ async function raceProblem(name, withPeers) {
       if (result.seconds < fastest.seconds) fastest = result;
     }
     const tolerance = await qualify((loose) => judge(fit(loose, 1).path), best);
-    const one = await medianSeconds(() => fit(tolerance, 1));
-    const two = await medianSeconds(() => fit(tolerance, 2));
-    const byDefault = await medianSeconds(() => fit(DEFAULT_TOLERANCE, 1));
-    return { name, fastest, tolerance, one, two, byDefault };
+    const contenders = [
+      () => fit(tolerance, 1),
+      () => fit(tolerance, 2),
+      () => fit(DEFAULT_TOLERANCE, 1),
+    ];
+    const { peer } = fastest;
+    if (peer)
+      contenders.push(() => referee.ask({ action: 'fit', peer, tolerance: fastest.tolerance }));
+    const [one, two, byDefault, seconds] = await medianSeconds(contenders, 5);
+    return { name, fastest: { peer, seconds }, tolerance, one, two, byDefault };
   } finally {
     referee.close();
     rmSync(folder, { recursive: true });

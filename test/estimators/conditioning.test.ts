@@ -65,3 +65,20 @@ test.each([
     expect(coefficients.filter((value) => value !== 0).length).toBeLessThanOrEqual(60);
   },
 );
+
+test.each(['GroupLasso', 'SparseGroupLasso'])(
+  '%s converges where far more groups compete than there are rows',
+  (estimator) => {
+    const random = generator(2);
+    const x = range(30).map(() => {
+      let walk = random.normal();
+      return range(600).map(() => {
+        walk += 0.01 * random.normal();
+        return walk;
+      });
+    });
+    const groups = range(600).map((col) => Math.floor(col / 5));
+    const options = { groups, lambdaCount: 2, lambdaMinRatio: 1e-4, tolerance: 1e-12 };
+    expectOptimal({ estimator, options, x, y: x.map((row) => row[0] + random.normal()) });
+  },
+);

@@ -10,7 +10,7 @@ constexpr double kVectorCost = 32;
 
 }  // namespace
 
-void NewtonSystem::rebuild() {
+void NewtonSystem::rebuild(double caution) {
   positions_.clear();
   bent_.clear();
   extents_.clear();
@@ -18,10 +18,10 @@ void NewtonSystem::rebuild() {
   diagonal_.clear();
   shifts_.clear();
   rightSide_.clear();
-  for (const WorkingSet::Member& member : subproblem_.set.members()) addBlock(member);
+  for (const WorkingSet::Member& member : subproblem_.set.members()) addBlock(member, caution);
 }
 
-void NewtonSystem::addBlock(const WorkingSet::Member& member) {
+void NewtonSystem::addBlock(const WorkingSet::Member& member, double caution) {
   const auto [lambda, ridge] = subproblem_.strength;
   const BlockPenalty penalty = subproblem_.problem.penalty[member.block];
   const Values beta = member.positions.of(subproblem_.beta);
@@ -39,8 +39,10 @@ void NewtonSystem::addBlock(const WorkingSet::Member& member) {
     directions_.push_back(bend > 0 ? beta[j] / norm : 1);
     if (bend == 0) extents_.push_back({size() - 1, size()});
     diagonal_.push_back(diagonal[j]);
+    const double majorant = bend + (threshold > 0 ? threshold / std::abs(beta[j]) : 0);
     // A column that separates some rows has no curvature left, and its gradient is rounding error.
-    shifts_.push_back(ridge + kDamping * diagonal[j] + subproblem_.leastCurvature(position));
+    shifts_.push_back(ridge + caution * majorant + kDamping * diagonal[j] +
+                      subproblem_.leastCurvature(position));
     rightSide_.push_back(subproblem_.gradient[position] - (ridge + bend) * beta[j] -
                          std::copysign(threshold, beta[j]));
   }
@@ -74,16 +76,15 @@ void NewtonSystem::finishProduct(Values v, MutableValues out) {
 }
 
 void NewtonSystem::solveDiagonal(Values v, MutableValues out) const {
-  const double ridge = subproblem_.strength.ridge;
-  for (Index k = 0; k < size(); ++k) out[k] = v[k] / (diagonal_[k] + ridge);
+  for (Index k = 0; k < size(); ++k) out[k] = v[k] / (diagonal_[k] + shifts_[k]);
   // Sherman and Morrison, with 1 - bend u'D^-1 u summed in a form that cannot cancel.
   for (const auto& [at, bend, pull] : bent_) {
     double along = 0;
     double slack = 0;
     for (Index k = at.begin; k < at.end; ++k) {
-      out[k] = 1 / (diagonal_[k] + ridge + bend);
+      out[k] = 1 / (diagonal_[k] + shifts_[k] + bend);
       along += directions_[k] * out[k] * v[k];
-      slack += square(directions_[k]) * out[k] * (diagonal_[k] + ridge);
+      slack += square(directions_[k]) * out[k] * (diagonal_[k] + shifts_[k]);
     }
     const double radial = bend * along / slack;
     for (Index k = at.begin; k < at.end; ++k) out[k] *= v[k] + radial * directions_[k];

@@ -13,8 +13,11 @@ class NewtonSystem {
  public:
   explicit NewtonSystem(Subproblem& subproblem) : subproblem_(subproblem) {}
 
-  /** Reads the support off the subproblem's coefficients. */
-  void rebuild();
+  /**
+   * Reads the support off the subproblem's coefficients. `caution` adds that share of the curvature
+   * with which a quadratic would majorise the penalty, so small coefficients take small steps.
+   */
+  void rebuild(double caution);
 
   [[nodiscard]] Index size() const { return length(positions_); }
   [[nodiscard]] Indices positions() const { return positions_; }
@@ -26,7 +29,7 @@ class NewtonSystem {
   [[nodiscard]] bool isBent() const { return !bent_.empty(); }
   [[nodiscard]] QuadraticModel& model() const { return subproblem_.model(); }
 
-  /** What the system adds to the diagonal of H: the ridge, and a little damping. */
+  /** What the system adds to the diagonal of H: the ridge, the caution and a little damping. */
   [[nodiscard]] double diagonalShift(Index at) const { return shifts_[at]; }
 
   /** Starts the model from 0 and moves it by v. */
@@ -57,7 +60,7 @@ class NewtonSystem {
     double pull;
   };
 
-  void addBlock(const WorkingSet::Member& member);
+  void addBlock(const WorkingSet::Member& member, double caution);
 
   Subproblem& subproblem_;
   IndexList positions_;

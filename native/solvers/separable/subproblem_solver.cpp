@@ -8,6 +8,9 @@ constexpr Index kMostCycles = 200;
 constexpr Index kPatience = 6;
 /** The violation after a sweep is about its steps over this. */
 constexpr double kSweepMargin = 3;
+constexpr double kLeastCaution = 1e-6;
+constexpr double kCautionRise = 8;
+constexpr double kCautionFall = 4;
 constexpr Index kMostHalvings = 8;
 /** Solving Newton's equations further than this is wasted while the support may change. */
 constexpr double kTightestNewton = 1e-3;
@@ -79,7 +82,7 @@ SubproblemSolver::Violation SubproblemSolver::measure() {
 }
 
 SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction, double tilt) {
-  system_.rebuild();
+  system_.rebuild(caution_);
   if (system_.size() == 0) return Outcome::failed;
   direction_.assign(subproblem_.set.size(), 0.0);
   scatter(newton_.solve(reduction, tilt), system_.positions(), direction_);
@@ -91,7 +94,11 @@ SubproblemSolver::Outcome SubproblemSolver::takeNewtonStep(double reduction, dou
                                 positions.of(subproblem_.beta), positions.of(direction_)));
     }
   }
-  if (tryStep(1)) return kink <= 1 ? Outcome::reachedKink : Outcome::fullStep;
+  if (tryStep(1)) {
+    caution_ = caution_ > kLeastCaution ? caution_ / kCautionFall : 0;
+    return kink <= 1 ? Outcome::reachedKink : Outcome::fullStep;
+  }
+  caution_ = std::clamp(caution_ * kCautionRise, kLeastCaution, 1.0);
   // A step that stops several coefficients at once is worth two more tries.
   for (const double stride : {0.5, 0.125}) {
     if (stride > kink && tryStep(stride)) return Outcome::reachedKink;

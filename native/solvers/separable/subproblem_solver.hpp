@@ -48,6 +48,8 @@ class SubproblemSolver {
   NewtonSolver newton_;
   /** Whether sweeps should go on while they do well, rather than only find the support. */
   bool favoursSweeps_ = false;
+  /** Rises while full steps fail, and falls while they succeed, as in Levenberg and Marquardt. */
+  double caution_ = 0;
   // By position.
   Vector direction_;
   Vector trialBeta_;

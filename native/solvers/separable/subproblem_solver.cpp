@@ -28,36 +28,43 @@ double allowedTilt(const Subproblem& subproblem, double gap) {
 }  // namespace
 
 void SubproblemSolver::solve(Goal goal) {
-  Violation violation = measure();
-  const double allowed = goal.reduction * violation.total;
-  const auto candidate = [&] {
-    return Candidate{subproblem_.set, subproblem_.beta, subproblem_.gradient, subproblem_.loss};
-  };
-  const auto isSolved = [&] {
-    violation = measure();
-    return violation.total <= allowed ||
-           (goal.gap > 0 && certificate_.gap(candidate(), subproblem_.strength) <= goal.gap);
-  };
+  violation_ = measure();
+  allowedViolation_ = goal.reduction * violation_.total;
+  allowedGap_ = goal.gap;
   const double tilt = allowedTilt(subproblem_, goal.gap);
 
-  double least = violation.total;
+  double least = violation_.total;
   Outcome outcome = Outcome::fullStep;
-  for (Index cycle = 0, idle = 0; violation.total > 0 && cycle < kMostCycles; ++cycle) {
-    if (favoursSweeps_ || outcome != Outcome::fullStep || violation.atZero > violation.total / 10) {
-      sweep_.run(favoursSweeps_ ? kSweepMargin * allowed / violation.total : 1);
+  for (Index cycle = 0, idle = 0; least > 0 && cycle < kMostCycles && idle < kPatience; ++cycle) {
+    const bool supportInDoubt =
+        outcome != Outcome::fullStep || violation_.atZero > violation_.total / 10;
+    if (favoursSweeps_ || supportInDoubt) {
+      sweep_.run(favoursSweeps_ ? kSweepMargin * allowedViolation_ / violation_.total : 1);
       if (isSolved()) return;
     }
-    const double wanted =
-        std::clamp(allowed / violation.total / 2, kTightestNewton, kLoosestNewton);
-    // A sweep before the support has stopped shrinking would only put back what has just left.
-    for (Index support = subproblem_.set.size() + 1;; support = system_.size()) {
-      outcome = takeNewtonStep(wanted, tilt);
-      if (isSolved()) return;
-      if (outcome != Outcome::reachedKink || system_.size() >= support) break;
-    }
-    idle = violation.total < 0.9 * least ? 0 : idle + 1;
-    least = std::min(least, violation.total);
-    if (idle >= kPatience) return;
+    outcome = descendOnSupport(tilt);
+    if (outcome == Outcome::solved) return;
+    idle = violation_.total < 0.9 * least ? 0 : idle + 1;
+    least = std::min(least, violation_.total);
+  }
+}
+
+bool SubproblemSolver::isSolved() {
+  violation_ = measure();
+  if (violation_.total <= allowedViolation_) return true;
+  const Candidate candidate{subproblem_.set, subproblem_.beta, subproblem_.gradient,
+                            subproblem_.loss};
+  return allowedGap_ > 0 && certificate_.gap(candidate, subproblem_.strength) <= allowedGap_;
+}
+
+/** Steps while the support shrinks. A sweep before then would put back what has just left. */
+SubproblemSolver::Outcome SubproblemSolver::descendOnSupport(double tilt) {
+  const double wanted =
+      std::clamp(allowedViolation_ / violation_.total / 2, kTightestNewton, kLoosestNewton);
+  for (Index support = subproblem_.set.size() + 1;; support = system_.size()) {
+    const Outcome outcome = takeNewtonStep(wanted, tilt);
+    if (isSolved()) return Outcome::solved;
+    if (outcome != Outcome::reachedKink || system_.size() >= support) return outcome;
   }
 }
 

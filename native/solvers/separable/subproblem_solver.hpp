@@ -35,9 +35,11 @@ class SubproblemSolver {
     double atZero;
   };
 
-  enum class Outcome { fullStep, cutShort, reachedKink, failed };
+  enum class Outcome { solved, fullStep, cutShort, reachedKink, failed };
 
   Violation measure();
+  bool isSolved();
+  Outcome descendOnSupport(double tilt);
   Outcome takeNewtonStep(double reduction, double tilt);
   bool tryStep(double stride);
 
@@ -46,6 +48,9 @@ class SubproblemSolver {
   BlockSweep sweep_;
   NewtonSystem system_;
   NewtonSolver newton_;
+  Violation violation_{};
+  double allowedViolation_ = 0;
+  double allowedGap_ = 0;
   /** Whether sweeps should go on while they do well, rather than only find the support. */
   bool favoursSweeps_ = false;
   /** Rises while full steps fail, and falls while they succeed, as in Levenberg and Marquardt. */

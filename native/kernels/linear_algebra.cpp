@@ -140,7 +140,7 @@ Vector decomposeSymmetric(MatrixView a) {
   return values;
 }
 
-void addGram(MatrixView a, MatrixView out) {
+void addInnerProducts(MatrixView a, MatrixView out) {
   cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, narrow(a.cols), narrow(a.rows), 1, a.data,
               narrow(a.stride), 1, out.data, narrow(out.stride));
 }

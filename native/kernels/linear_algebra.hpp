@@ -30,7 +30,7 @@ MatrixView rankRevealingRoot(MatrixView a, Vector& storage);
 Vector decomposeSymmetric(MatrixView a);
 
 /** Adds A'A to the upper triangle of `out`. */
-void addGram(MatrixView a, MatrixView out);
+void addInnerProducts(MatrixView a, MatrixView out);
 
 enum class Transposed { no, yes };
 

@@ -19,9 +19,9 @@ constexpr Index kCrossRows = 512;
 constexpr Index kPackedColumns = 96;
 constexpr Index kCrossColumnsPerTask = 128;
 /** From this width on, BLAS gains more on a Gram matrix than its extra copies cost. */
-constexpr Index kLeastSquareColumns = 192;
-constexpr Index kSquareRows = 384;
-constexpr Index kMostPartialEntries = Index{1} << 22;
+constexpr Index kLeastGramColumns = 192;
+constexpr Index kGramRows = 384;
+constexpr Index kMostPartialEntries = Index{1} << 21;
 
 }  // namespace
 
@@ -96,43 +96,58 @@ void DenseDesign<Scalar>::addCross(Indices a, Indices b, Range rows, Values weig
   }
 }
 
+/** Adds the Gram matrix of [Z[, columns], 1, target] over some rows to an upper triangle. */
 template <class Scalar>
-void DenseDesign<Scalar>::addSquare(Indices columns, Range rows, Values rootWeights,
-                                    MatrixView out) const {
-  const Index stride = kSquareRows + kRowUnit;
-  const Buffer<double> packed(stride * length(columns));
-  for (Index first = rows.begin; first < rows.end; first += kSquareRows) {
+void DenseDesign<Scalar>::addGram(Indices columns, Range rows, Values rootWeights, Values target,
+                                  MatrixView out) const {
+  const Index count = length(columns);
+  const Index stride = kGramRows + kRowUnit;
+  const Buffer<double> storage(stride * out.cols);
+  for (Index first = rows.begin; first < rows.end; first += kGramRows) {
     team_.checkCancelled();
-    const Range piece{first, std::min(rows.end, first + kSquareRows)};
-    denseLoops<Scalar>().pack(panel(columns, piece), rootWeights.data(), packed.data(), stride);
-    addGram({packed.data(), piece.size(), length(columns), stride}, out);
+    const Range piece{first, std::min(rows.end, first + kGramRows)};
+    const MatrixView packed{storage.data(), piece.size(), out.cols, stride};
+    denseLoops<Scalar>().pack(panel(columns, piece), rootWeights.data(), packed.data, stride);
+    for (Index row = 0; row < packed.rows; ++row) {
+      packed(row, count) = rootWeights[first + row];
+      packed(row, count + 1) = rootWeights[first + row] * target[first + row];
+    }
+    addInnerProducts(packed, out);
+  }
+}
+
+/** Adds to `out` what add(rows, partial) adds to a zero matrix, for each part of the rows. */
+template <class Scalar>
+template <class Add>
+void DenseDesign<Scalar>::sumOverRows(Index parts, MatrixView out, const Add& add) const {
+  const Buffer<double> storage(out.rows * out.cols * parts);
+  const MatrixView partials{storage.data(), out.rows, out.cols * parts, out.rows};
+  team_.run(parts, [&](Index part) {
+    const MatrixView partial =
+        partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols});
+    partial.setZero();
+    add(pieceOf(rows_, parts, part, kRowUnit), partial);
+  });
+  const auto height = static_cast<std::size_t>(out.rows);
+  for (Index col = 0; col < partials.cols; ++col) {
+    addScaled(1, {&partials(0, col), height}, {&out(0, col % out.cols), height});
   }
 }
 
 template <class Scalar>
-void DenseDesign<Scalar>::crossByRows(Indices a, Indices b, Index parts, Values weights,
-                                      MatrixView out) const {
-  const bool symmetric = sameSpan(a, b);
-  Vector roots;
-  if (symmetric && length(a) >= kLeastSquareColumns) {
-    for (const double weight : weights) roots.push_back(std::sqrt(weight));
+void DenseDesign<Scalar>::gram(Indices columns, Values weights, Values target, MatrixView out) {
+  const Index size = out.cols;
+  const Index parts = std::min(rowParts(size * size), kMostPartialEntries / (size * size));
+  if (size < kLeastGramColumns || parts < 2) {
+    Design::gram(columns, weights, target, out);
+    return;
   }
-  const Buffer<double> storage(out.rows * out.cols * parts);
-  const MatrixView partials{storage.data(), out.rows, out.cols * parts, out.rows};
-  team_.run(parts, [&](Index part) {
-    const Range rows = pieceOf(rows_, parts, part, kRowUnit);
-    const MatrixView partial =
-        partials.block({0, out.rows}, {part * out.cols, (part + 1) * out.cols});
-    partial.setZero();
-    if (roots.empty()) {
-      addCross(a, b, rows, weights, symmetric ? 0 : length(a), partial);
-    } else {
-      addSquare(a, rows, roots, partial);
-    }
+  Vector roots(rows_);
+  for (Index row = 0; row < rows_; ++row) roots[row] = std::sqrt(weights[row]);
+  out.setZero();
+  sumOverRows(parts, out, [&](Range rows, MatrixView partial) {
+    addGram(columns, rows, roots, target, partial);
   });
-  for (Index col = 0; col < partials.cols; ++col) {
-    addScaled(1, {&partials(0, col), a.size()}, {&out(0, col % out.cols), a.size()});
-  }
 }
 
 template <class Scalar>
@@ -144,7 +159,9 @@ void DenseDesign<Scalar>::cross(Indices a, Indices b, Values weights, MatrixView
   const Index parts = std::min(rowParts(entries), kMostPartialEntries / entries);
   out.setZero();
   if (parts > 1) {
-    crossByRows(a, b, parts, weights, out);
+    sumOverRows(parts, out, [&](Range rows, MatrixView partial) {
+      addCross(a, b, rows, weights, diagonal, partial);
+    });
   } else {
     const Index leftParts = ceilDiv(length(a), kCrossColumnsPerTask);
     const Index rightParts = ceilDiv(length(b), kPackedColumns);

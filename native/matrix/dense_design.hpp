@@ -19,6 +19,7 @@ class DenseDesign final : public Design {
   void dot(Indices columns, Values v, MutableValues out) override;
   void accumulate(Indices columns, Values coefficients, Values weights, MutableValues v) override;
   void cross(Indices a, Indices b, Values weights, MatrixView out) override;
+  void gram(Indices columns, Values weights, Values target, MatrixView out) override;
   [[nodiscard]] double columnCost() const override;
   [[nodiscard]] double crossCost() const override;
   std::unique_ptr<Sketch> sketch() override;
@@ -30,8 +31,10 @@ class DenseDesign final : public Design {
   [[nodiscard]] Index rowParts(Index columns) const;
   void addCross(Indices a, Indices b, Range rows, Values weights, Index diagonal,
                 MatrixView out) const;
-  void addSquare(Indices columns, Range rows, Values rootWeights, MatrixView out) const;
-  void crossByRows(Indices a, Indices b, Index parts, Values weights, MatrixView out) const;
+  void addGram(Indices columns, Range rows, Values rootWeights, Values target,
+               MatrixView out) const;
+  template <class Add>
+  void sumOverRows(Index parts, MatrixView out, const Add& add) const;
 
   Index rows_;
   std::vector<DenseColumn<Scalar>> columns_;

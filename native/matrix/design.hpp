@@ -29,6 +29,19 @@ class Design {
   /** out = Z[, a]' diag(weights) Z[, b]. Half the work if `a` and `b` are the same span. */
   virtual void cross(Indices a, Indices b, Values weights, MatrixView out) = 0;
 
+  /**
+   * With A = Z[, columns] and W = diag(weights), puts A'W[A, 1, target] on and above the diagonal
+   * of `out`, which is square. A design may do that in one pass.
+   */
+  virtual void gram(Indices columns, Values weights, Values target, MatrixView out) {
+    const Index count = length(columns);
+    cross(columns, columns, weights, out.block({0, count}, {0, count}));
+    dot(columns, weights, {&out(0, count), columns.size()});
+    Vector weighted(target.size());
+    for (Index row = 0; row < rows(); ++row) weighted[row] = weights[row] * target[row];
+    dot(columns, weighted, {&out(0, count + 1), columns.size()});
+  }
+
   /** The time to read one column, in units of one dense entry. Strategies are chosen by these. */
   [[nodiscard]] virtual double columnCost() const = 0;
 

@@ -21,7 +21,7 @@ double BlockPenalty::change(Values from, Values to) const {
 }
 
 double BlockPenalty::dualNorm(Values gradient, double atLeast) const {
-  if (excess(gradient, atLeast) <= 0) return atLeast;
+  if (atLeast == kInfinity || excess(gradient, atLeast) <= 0) return atLeast;
   if (normWeight == 0) return std::abs(gradient[0]) / l1Weights[0];
   // The excess is convex and falls with lambda, so Newton's method climbs to its root.
   for (double lambda = atLeast;;) {

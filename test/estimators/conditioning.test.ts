@@ -1,7 +1,8 @@
 import { GroupLasso, Lasso } from 'sparsepath';
 import { expect, test } from 'vitest';
+import { checker, nullLoss } from '../support/checker.ts';
 import { generator, makeData, range, toSparse } from '../support/data.ts';
-import { allNumbersOf, codesOf, expectClose, expectOptimal } from '../support/expectations.ts';
+import { allNumbersOf, codesOf, expectClose, expectOptimal, fit } from '../support/expectations.ts';
 
 const years = range(31).map((k) => 1990 + k);
 const powers = (degree, origin) =>
@@ -82,3 +83,34 @@ test.each(['GroupLasso', 'SparseGroupLasso'])(
     expectOptimal({ estimator, options, x, y: x.map((row) => row[0] + random.normal()) });
   },
 );
+
+test('the gap holds where free columns all but separate the classes', () => {
+  for (const seed of range(300)) {
+    const { x, y, groups } = makeData({
+      family: 'binomial',
+      rows: 18,
+      cols: 42,
+      size: 7,
+      density: 0.4,
+      seed,
+    });
+    const options = {
+      family: 'binomial',
+      groups,
+      groupWeights: { 5: 0 },
+      lambdaCount: 4,
+      lambdaMinRatio: 0.1,
+    };
+    const problem = { estimator: 'GroupLasso', options, x, y };
+    const check = checker(problem);
+    const tight = fit({ ...problem, options: { ...options, tolerance: 1e-12 } });
+    const loose = fit({
+      ...problem,
+      options: { ...options, tolerance: 1e-3, lambda: tight.lambda },
+    });
+    for (const [k, model] of [...loose].entries()) {
+      const distance = (check(model).objective - check(tight.at(k)).objective) / nullLoss(problem);
+      expect(distance).toBeLessThanOrEqual(loose.gap[k] + 1e-13);
+    }
+  }
+});

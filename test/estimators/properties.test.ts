@@ -1,7 +1,14 @@
 import { expect, test } from 'vitest';
 import { checker, nullLoss } from '../support/checker.ts';
 import { generator, range, toDense, toSparse } from '../support/data.ts';
-import { allNumbersOf, expectClose, expectOptimal, fit, TIGHT } from '../support/expectations.ts';
+import {
+  allNumbersOf,
+  codesOf,
+  expectClose,
+  expectOptimal,
+  fit,
+  TIGHT,
+} from '../support/expectations.ts';
 import { forProblems } from '../support/problems.ts';
 
 const withOptions = (problem, options) => ({
@@ -45,6 +52,13 @@ test('the gap bounds the distance from the optimum, however loose the fit', () =
     }
   });
   expect(inexact).toBeGreaterThan(100);
+});
+
+test('lambda 0 converges wherever the classes are not separated', () => {
+  forProblems(400, (problem) => {
+    const path = fit(withOptions(problem, { lambda: [0] }));
+    if (!codesOf(path).includes('SEPARATION')) expect(path.converged).toEqual([true]);
+  });
 });
 
 test('permuting the columns permutes the answer', () => {

@@ -25,16 +25,25 @@ void Certificate::resolve(Index block, Values gradient, Vector& out) const {
   }
 }
 
+bool Certificate::isSettled(const Iterate& iterate, const WorkingSet& set,
+                            Strength strength) const {
+  if (problem_.intercept && !(std::abs(sum(iterate.point.residual)) <= resolution())) return false;
+  const auto members = set.members();
+  return strength.ridge > 0 || std::all_of(members.begin(), members.end(), [&](const auto& member) {
+           const Index column = set.columns()[member.positions.begin];
+           return !problem_.penalty[member.block].isFree() ||
+                  std::abs(iterate.gradient[column]) <= resolution() * problem_.magnitudes[column];
+         });
+}
+
 double Certificate::gap(const Iterate& iterate, const WorkingSet& set, Strength strength) const {
   Vector beta;
   Vector gradient;
   gather(iterate.beta, set.columns(), beta);
   gather(iterate.gradient, set.columns(), gradient);
   const Candidate candidate{set, beta, gradient, iterate.point.value};
-  if (!problem_.intercept || std::abs(sum(iterate.point.residual)) <= resolution()) {
-    return gap(candidate, strength);
-  }
-  // Unless the intercept is optimal, the only dual point at hand is 0.
+  if (isSettled(iterate, set, strength)) return gap(candidate, strength);
+  // The only dual point at hand is 0.
   return candidate.loss.halfDeviance + candidate.set.penalty(candidate.beta, strength);
 }
 
@@ -47,6 +56,7 @@ double Certificate::gap(const Candidate& candidate, Strength strength) const {
   double conjugate = 0;
   for (const auto& [block, positions] : candidate.set.members()) {
     const BlockPenalty penalty = problem_.penalty[block];
+    if (ridge == 0 && penalty.isFree()) continue;
     const Values gradient = positions.of(candidate.gradient);
     resolve(block, gradient, resolved);
     dualNorm = penalty.dualNorm(resolved, dualNorm);

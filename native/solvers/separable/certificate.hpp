@@ -38,10 +38,13 @@ class Certificate {
   /** The gap over a working set. It holds for the whole problem if no other block has an excess. */
   [[nodiscard]] double gap(const Iterate& iterate, const WorkingSet& set, Strength strength) const;
 
-  /** The same, where the intercept is known to be optimal. */
+  /** The same, taking the intercept and the columns with no penalty at all to be optimal. */
   [[nodiscard]] double gap(const Candidate& candidate, Strength strength) const;
 
  private:
+  [[nodiscard]] bool isSettled(const Iterate& iterate, const WorkingSet& set,
+                               Strength strength) const;
+
   const Problem& problem_;
   double sumError_ = 0;
   double coefficientError_ = 0;

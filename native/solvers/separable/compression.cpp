@@ -2,7 +2,6 @@
 
 #include "kernels/linear_algebra.hpp"
 #include "matrix/dense_matrix.hpp"
-#include "solvers/separable/curvature.hpp"
 
 namespace sparsepath {
 namespace {
@@ -25,22 +24,26 @@ bool Compression::pays(const Problem& tall, Index lambdas, double tolerance) {
 
 Compression::Compression(const Problem& tall) : tall_(tall) {
   const Index size = tall.columns();
-  const IndexList columns = firstIndices(size);
-  Iterate null(tall);
-  nullLoss_ = null.point.value.halfDeviance;
-  updateGradient(tall, columns, null);
-  Curvature curvature(tall);
-  curvature.freeze(null.point.curvature);
-  curvature.prepare(columns);
+  LossPoint null(tall.design.rows());
+  tall.loss.evaluate(null, tall.team);
+  nullLoss_ = null.value.halfDeviance;
+  Vector& target = null.residual;
+  for (Index row = 0; row < length(target); ++row) {
+    if (tall.weights[row] > 0) target[row] /= tall.weights[row];
+  }
 
   Vector storage;
-  const MatrixView gram = matrixIn(storage, size + 1, size + 1);
-  curvature.entries(columns, columns, gram.block({0, size}, {0, size}));
-  for (const Index column : columns) {
-    means_.push_back(curvature.mean(column));
-    gram(column, size) = gram(size, column) = null.gradient[column];
+  const MatrixView products = matrixIn(storage, size + 2, size + 2);
+  tall.design.gram(firstIndices(size), tall.weights, target, products);
+  // The weights sum to 1, and the loss has centred the target.
+  for (Index col = 0; col < size; ++col) {
+    means_.push_back(tall.intercept ? products(col, size) : 0);
+    for (Index row = 0; row <= col; ++row) products(row, col) -= means_[row] * means_[col];
+    products(col, size) = products(col, size + 1);
   }
+  const MatrixView gram = products.block({0, size + 1}, {0, size + 1});
   gram(size, size) = 2 * nullLoss_;
+  gram.mirrorUpper();
   const Index rows = rankRevealingRoot(gram, root_).rows;
 
   ones_.assign(rows, 1.0);

@@ -30,7 +30,8 @@ double allowedTilt(const Subproblem& subproblem, double gap) {
 void SubproblemSolver::solve(Goal goal) {
   violation_ = measure();
   allowedViolation_ = goal.reduction * violation_.total;
-  allowedGap_ = goal.gap;
+  // With no penalty, the gap says nothing until the gradient is 0 to rounding.
+  allowedGap_ = subproblem_.strength.lambda > 0 ? goal.gap : 0;
   const double tilt = allowedTilt(subproblem_, goal.gap);
 
   double least = violation_.total;

@@ -19,6 +19,28 @@ add_compile_options(-Wall -Wextra -fno-math-errno -fno-trapping-math)
 
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cpp)
 list(FILTER SOURCES EXCLUDE REGEX "/kernels/loops/")
+
+# Most of the compiler's time goes to headers, so each folder is one unit, in which private names must
+# differ. CMake's own unity files hold absolute paths, which ccache cannot share between checkouts.
+option(SPARSEPATH_UNITY "Compile each folder as one unit" ON)
+foreach(source IN LISTS SOURCES)
+  file(RELATIVE_PATH source ${CMAKE_CURRENT_SOURCE_DIR}/native ${source})
+  get_filename_component(folder ${source} DIRECTORY)
+  string(REPLACE "/" "-" folder ${folder})
+  list(APPEND FOLDERS ${folder})
+  string(APPEND INCLUDES_${folder} "#include \"${source}\"  // NOLINT(bugprone-suspicious-include)\n")
+endforeach()
+list(REMOVE_DUPLICATES FOLDERS)
+foreach(folder IN LISTS FOLDERS)
+  # The static analyser of clang-tidy follows includes of .cpp files only from a file of this name.
+  set(unit ${CMAKE_CURRENT_BINARY_DIR}/units/UnifiedSource-${folder}.cpp)
+  file(GENERATE OUTPUT ${unit} CONTENT "${INCLUDES_${folder}}")
+  list(APPEND UNITS ${unit})
+endforeach()
+if(SPARSEPATH_UNITY)
+  set(SOURCES ${UNITS})
+endif()
+
 add_library(sparsepath MODULE ${SOURCES})
 set_target_properties(sparsepath PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(sparsepath SYSTEM PRIVATE

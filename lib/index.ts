@@ -1,6 +1,7 @@
 export type { Progress } from './addon/run.js';
 export { type KroneckerMatrix, kronecker, type Marginal } from './data/kronecker.js';
 export type { Label } from './data/labels.js';
+export type { MappedMatrix } from './data/mapped.js';
 export type { DenseMatrix, Float64Matrix, Matrix, SparseMatrix } from './data/matrix.js';
 export type { Survival } from './data/survival.js';
 export type { Column, NumberColumn, Table, TextColumn } from './data/table.js';
@@ -52,7 +53,8 @@ export * from './estimators/stagewise/group-lars.js';
 export * from './estimators/stagewise/lars.js';
 export * from './estimators/stagewise/robust-group-lars.js';
 export * from './estimators/transformation-model.js';
-export type { ReadMatrixOptions, ReadTableOptions } from './files/options.js';
+export { openMatrix } from './files/open-matrix.js';
+export type { OpenMatrixOptions, ReadMatrixOptions, ReadTableOptions } from './files/options.js';
 export { type MatrixFile, readMatrix } from './files/read-matrix.js';
 export { readTable } from './files/read-table.js';
 export * from './graph/index.js';

@@ -22,8 +22,24 @@ export interface CheckedSparse extends CheckedShape {
   readonly indptr: Float64Array;
 }
 
+export type HeldMatrix = CheckedDense | CheckedSparse;
+
+/** A dense matrix in a file, as `StoredMatrix` in native/matrix/dense_matrix.hpp describes it. */
+export interface CheckedMapped extends CheckedShape {
+  readonly file: Readonly<Record<'offset' | 'cols' | 'entrySize', number> & { path: string }>;
+  readonly columns?: Float64Array;
+  readonly scratch: string;
+  readonly lost: Int32Array;
+  /** A matrix of these columns, which reads no others if the order is "column". */
+  withColumns(columns: ArrayLike<number>): CheckedMapped;
+  /** Throws if the file has changed, or if the core could not read some of it. */
+  requireIntact(): void;
+  /** The rows or columns, as `order` has it, from `begin` up to `end`. */
+  readLines(begin: number, end: number): Float64Array | Float32Array;
+}
+
 /** A matrix whose structure is sound. Its entries may still be NaN or infinite. */
-export type CheckedMatrix = CheckedDense | CheckedSparse;
+export type CheckedMatrix = HeldMatrix | CheckedMapped;
 
 /** Kronecker products side by side, each as its finite marginals by column. */
 export interface CheckedKronecker extends Omit<CheckedShape, 'order'> {

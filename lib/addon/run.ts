@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
 import { loadAddon } from './load.js';
-import type { Answer, EngineRequest, Results, WorkEvent } from './protocol.js';
+import type { Answer, CheckedMapped, EngineRequest, Results, WorkEvent } from './protocol.js';
 import { leaseThreads } from './threads.js';
 
 /** Models fitted so far. The total falls if a path ends early. */
@@ -22,6 +22,12 @@ export interface Control {
 function translate(error: unknown): unknown {
   if (!(error instanceof Object && 'sparsepathCode' in error && 'message' in error)) return error;
   return new SparsepathError(error.sparsepathCode as ErrorCode, String(error.message));
+}
+
+/** Whatever came of a file that changed meanwhile is void, an error too. */
+function requireIntactFile(request: EngineRequest): void {
+  const { x } = request as { x?: Partial<CheckedMapped> };
+  x?.requireIntact?.();
 }
 
 /** Passes the core's events on to the caller's functions, which may throw. */
@@ -60,6 +66,8 @@ export function runSync<Request extends EngineRequest>(
     return loadAddon().run({ ...request, threads }, listener, onProgress !== undefined);
   } catch (error) {
     throw thrown ? thrown.value : translate(error);
+  } finally {
+    requireIntactFile(request);
   }
 }
 
@@ -107,5 +115,6 @@ export async function runAsync<Request extends EngineRequest>(
   } finally {
     signal?.removeEventListener('abort', onAbort);
     lease.release();
+    requireIntactFile(request);
   }
 }

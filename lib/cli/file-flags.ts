@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import type { MappedMatrix } from '../data/mapped.js';
 import type { Table } from '../data/table.js';
 import {
   type Format,
@@ -7,6 +8,8 @@ import {
   MATRIX_FORMATS,
   TABLE_FORMATS,
 } from '../files/formats.js';
+import { MappedNpy } from '../files/matrix/mapped.js';
+import { inspectNpy } from '../files/matrix/stored-npy.js';
 import type { ReadTableOptions } from '../files/options.js';
 import { type MatrixFile, readMatrix } from '../files/read-matrix.js';
 import { readTable } from '../files/read-table.js';
@@ -66,11 +69,20 @@ export function openTable(
   );
 }
 
-export function openMatrix(file: string, flags: FileFlags, cols?: number): Promise<MatrixFile> {
+/** A file that can be mapped is, and any other is read. */
+export async function matrixIn(
+  file: string,
+  flags: FileFlags,
+  cols?: number,
+): Promise<Omit<MatrixFile, 'x'> & { readonly x: MatrixFile['x'] | MappedMatrix }> {
   const { format = formatOf(file), firstIndex } = flags;
   if (format !== 'libsvm') refuseFlags(flags, ['firstIndex'], 'is for LIBSVM files only');
   const marks = ['delimiter', 'decimal', 'thousands', 'encoding', 'skip'] as const;
   refuseFlags(flags, [...marks, 'missingValues', 'text', 'numbers'], 'is for tables only');
+  const stored = format === 'npy' ? inspectNpy(file) : '';
+  if (typeof stored !== 'string' && (cols ?? stored.cols) === stored.cols) {
+    return { x: new MappedNpy(stored) };
+  }
   return withProgress(`Reading ${file}`, (onProgress) =>
     readMatrix(file, {
       format: isMatrixFormat(format) ? format : undefined,

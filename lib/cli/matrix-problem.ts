@@ -2,7 +2,7 @@ import type { Label } from '../data/labels.js';
 import { checkMatrix } from '../data/matrix.js';
 import { fileError } from '../files/faults.js';
 import { listedColumns, NO_HEADER } from './columns.js';
-import { openMatrix } from './file-flags.js';
+import { matrixIn } from './file-flags.js';
 import type { FitFlags } from './fit-flags.js';
 import { flagError, refuseFlags } from './flag-values.js';
 import { readGroups } from './json-files.js';
@@ -44,14 +44,14 @@ async function validationOf(
   flags: FitFlags,
   cols: number,
 ): Promise<Problem['splitting']['validation']> {
-  const { x, y } = await openMatrix(file, flags, cols);
+  const { x, y } = await matrixIn(file, flags, cols);
   if (y !== undefined) return { x, y };
   throw fileError(file, 'a validation set must hold its response, as a table or LIBSVM file does.');
 }
 
 export async function matrixProblem(file: string, flags: FitFlags): Promise<Problem> {
   refuseFlags(flags, NEED_NAMES, 'needs named columns, which a bare matrix lacks');
-  const { x, y: own, firstIndex } = await openMatrix(file, flags);
+  const { x, y: own, firstIndex } = await matrixIn(file, flags);
   const { rows, cols } = checkMatrix(x);
   const { ordered, validation } = flags;
   return {

@@ -7,7 +7,7 @@ import { gapNotes, listGaps, markedRows } from '../design/missing.js';
 import { encodeTable, type RowOptions, usableRows } from '../design/new-rows.js';
 import { fileError } from '../files/faults.js';
 import type { NonlinearModel, RegressionModel } from '../model/course.js';
-import { type FileFlags, holdsMatrix, openMatrix, openTable } from './file-flags.js';
+import { type FileFlags, holdsMatrix, matrixIn, openTable } from './file-flags.js';
 import { flagError, refuseFlags } from './flag-values.js';
 import { ifGiven, readOffsets, readRowLabels } from './row-files.js';
 import { tell } from './terminal.js';
@@ -111,7 +111,7 @@ async function matrixRows(
   model: RegressionModel | NonlinearModel,
 ): Promise<Rows> {
   refuseFlags(flags, ['unseen', 'missing', 'history'], 'is for tables only');
-  const { x, firstIndex } = await openMatrix(file, flags, widthOf(model));
+  const { x, firstIndex } = await matrixIn(file, flags, widthOf(model));
   // An index of 0, or one as high as the model's width, would have settled it.
   const isGuess = firstIndex === 1 && flags.firstIndex === undefined;
   if (isGuess && 'indices' in x && !Array.prototype.includes.call(x.indices, x.cols - 1)) {

@@ -5,7 +5,7 @@ import { readNumbers } from '../data/vectors.js';
 import { Variables } from '../design/variables.js';
 import { fileError } from '../files/faults.js';
 import { readRoles } from '../selection/validation-inputs.js';
-import { holdsMatrix, openMatrix, openTable } from './file-flags.js';
+import { holdsMatrix, matrixIn, openTable } from './file-flags.js';
 
 // Reads what goes with the rows of a bare matrix, from a file of its own.
 
@@ -18,7 +18,7 @@ export async function readRowValues(file: string, rows: number): Promise<RowValu
     throw fileError(file, `it has ${counted(found, 'row')}, but the data have ${rows}.${hint}`);
   };
   if (holdsMatrix(file, {})) {
-    const { x } = await openMatrix(file, {});
+    const { x } = await matrixIn(file, {});
     requireRows(checkMatrix(x).rows);
     const matrix = readDense(file, x);
     return matrix.cols === 1 ? matrix.data : matrix;

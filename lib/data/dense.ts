@@ -1,6 +1,7 @@
 import { isFloat32Array, isFloat64Array } from 'node:util/types';
 import type { CheckedDense } from '../addon/protocol.js';
 import { mismatch } from '../errors.js';
+import { asMapped, readWhole } from './mapped.js';
 import { type MatrixSource, nextMatrixId, secure } from './matrix-source.js';
 import { inSlices, type Sliced } from './slices.js';
 import { allocate, badEntry, isList } from './vectors.js';
@@ -15,7 +16,7 @@ function requireRow(name: string, x: readonly unknown[], row: number): ArrayLike
   return line;
 }
 
-export function openRows(x: readonly unknown[], name = 'x'): MatrixSource {
+export function openRows(x: readonly unknown[], name = 'x'): MatrixSource<CheckedDense> {
   const rows = x.length;
   const cols = rows > 0 ? requireRow(name, x, 0).length : 0;
   const copyRow = (row: number, data: Float64Array): void => {
@@ -49,11 +50,14 @@ export function openRows(x: readonly unknown[], name = 'x'): MatrixSource {
 }
 
 export function openDense(
-  { data, order }: Record<string, unknown>,
+  fields: Record<string, unknown>,
   rows: number,
   cols: number,
   name = 'x',
-): MatrixSource {
+): MatrixSource<CheckedDense> {
+  const mapped = asMapped(fields, name);
+  if (mapped) return { rows, cols, load: () => readWhole(mapped) };
+  const { data, order } = fields;
   if (!isFloat64Array(data) && !isFloat32Array(data)) {
     throw mismatch('INVALID_INPUT', `${name}.data`, 'be a Float64Array or a Float32Array', data);
   }

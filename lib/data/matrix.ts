@@ -1,5 +1,6 @@
 import { mismatch, SparsepathError } from '../errors.js';
 import { openDense, openRows } from './dense.js';
+import { asMapped, type MappedMatrix, openMapped } from './mapped.js';
 import { KRONECKER, type MatrixSource } from './matrix-source.js';
 import { isRecord } from './schema.js';
 import { finishNow } from './slices.js';
@@ -31,8 +32,8 @@ export interface SparseMatrix {
   readonly indptr: ArrayLike<number> | BigInt64Array;
 }
 
-/** An array of rows, or a dense or sparse matrix. */
-export type Matrix = readonly ArrayLike<number>[] | DenseMatrix | SparseMatrix;
+/** An array of rows, or a dense, sparse or mapped matrix. */
+export type Matrix = readonly ArrayLike<number>[] | DenseMatrix | SparseMatrix | MappedMatrix;
 
 export const LONGEST_SIDE = 2 ** 31 - 1;
 
@@ -52,6 +53,8 @@ export function checkMatrix(x: unknown): MatrixSource {
         'SparseGroupLasso and their models take. Give the matrix itself.',
     );
   }
+  const mapped = isRecord(x) && asMapped(x);
+  if (mapped) return openMapped(mapped);
   if (typeof x !== 'object' || x === null || !('data' in x)) {
     const forms = '{ rows, cols, data, order } or { format, rows, cols, data, indices, indptr }';
     throw mismatch('INVALID_INPUT', 'x', `be an array of rows, ${forms}`, x);

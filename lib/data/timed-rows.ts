@@ -1,5 +1,6 @@
 import type { CheckedDense, CheckedSparse } from '../addon/protocol.js';
 import { mismatch, SparsepathError } from '../errors.js';
+import { inMemory } from './mapped.js';
 import { checkMatrix } from './matrix.js';
 import type { MatrixSource } from './matrix-source.js';
 import { isRecord } from './schema.js';
@@ -62,7 +63,7 @@ function* copySparse(x: CheckedSparse, out: Float64Array, stride: number): Slice
 
 function* copyInto(source: MatrixSource, out: Float64Array, stride: number): Sliced<void> {
   if (source.rows === 0) return;
-  const x = yield* source.load(false);
+  const x = yield* inMemory(yield* source.load(false));
   yield* 'indptr' in x ? copySparse(x, out, stride) : copyDense(x, out, stride);
 }
 

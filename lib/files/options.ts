@@ -45,6 +45,14 @@ export interface ReadMatrixOptions extends ReadControl {
   readonly firstIndex?: 0 | 1;
 }
 
+export interface OpenMatrixOptions {
+  /**
+   * A file by row is fitted on a copy by column, which goes to this folder. Default: memory if the
+   * copy takes at most a quarter of it, and else the system's temporary folder.
+   */
+  readonly scratch?: string;
+}
+
 const DELIMITER_NAMES = new Map([
   ['tab', '\t'],
   ['\\t', '\t'],
@@ -102,3 +110,6 @@ export function pathOf(file: unknown): string {
   if (typeof file === 'string' && file !== '') return file;
   throw mismatch('INVALID_INPUT', 'file', 'be a path or a file URL', file);
 }
+export const openMatrixOptions: (given: unknown) => OpenMatrixOptions = optionReader('openMatrix', {
+  scratch: v.optional(v.pipe(text, v.nonEmpty('name a folder'))),
+});

@@ -1,9 +1,12 @@
 import type {
   CheckedDense,
   CheckedKronecker,
+  CheckedMapped,
   CheckedMatrix,
   CheckedSparse,
 } from '../addon/protocol.js';
+import { linesOf } from '../data/mapped.js';
+import { finishNow, inSlices } from '../data/slices.js';
 import { allocate, badEntry, isList } from '../data/vectors.js';
 import { addKroneckerProduct } from './kronecker-product.js';
 
@@ -13,22 +16,32 @@ function notFinite(value: number, row: number, col: number): Error {
   return badEntry('x', value, `row ${row}, column ${col}`);
 }
 
+/** `data` holds some of the lines, from the line `first` on. */
 function multiplyDense(
   { rows, cols, order, data }: CheckedDense,
   beta: Float64Array,
   out: Float64Array,
+  first = 0,
 ): void {
   const byColumn = order === 'column';
-  const [lines, across] = byColumn ? [cols, rows] : [rows, cols];
-  for (let line = 0; line < lines; line += 1) {
+  const across = byColumn ? rows : cols;
+  for (let line = 0; line * across < data.length; line += 1) {
     for (let place = 0; place < across; place += 1) {
       const value = data[line * across + place];
-      const row = byColumn ? place : line;
-      const col = byColumn ? line : place;
+      const row = byColumn ? place : first + line;
+      const col = byColumn ? first + line : place;
       if (!Number.isFinite(value)) throw notFinite(value, row, col);
       out[row] += value * beta[col];
     }
   }
+}
+
+/** From a file by column, only the columns with a coefficient are read. */
+function multiplyMapped(x: CheckedMapped, beta: Float64Array, out: Float64Array): void {
+  const add = (begin: number, end: number): void =>
+    multiplyDense({ ...x, data: x.readLines(begin, end) }, beta, out, begin);
+  if (x.order === 'row') finishNow(inSlices(...linesOf(x), add));
+  else for (let col = 0; col < x.cols; col += 1) if (beta[col] !== 0) add(col, col + 1);
 }
 
 function multiplySparse(
@@ -55,6 +68,7 @@ export function addProduct(
 ): void {
   if ('components' in x) addKroneckerProduct(x, beta, out);
   else if ('indptr' in x) multiplySparse(x, beta, out);
+  else if ('file' in x) multiplyMapped(x, beta, out);
   else multiplyDense(x, beta, out);
 }
 

@@ -113,7 +113,7 @@ function readResponse(y: unknown, weights: Float64Array, training: TrainedOn): R
 
 /** The core would find a NaN only after the first path is fitted. The product names its place. */
 function* requireFiniteEntries(x: CheckedMatrix | CheckedKronecker): Sliced<void> {
-  if ('components' in x) return;
+  if (!('data' in x)) return;
   yield* inSlices(x.data.length, 1, (begin, end) => {
     if (x.data.subarray(begin, end).every(Number.isFinite)) return;
     addProduct(x, new Float64Array(x.cols), new Float64Array(x.rows));

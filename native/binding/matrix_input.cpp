@@ -24,6 +24,24 @@ auto sparseMaker(const Fields& matrix, Index rows, Index cols, Order order) {
   };
 }
 
+auto mappedMaker(const Fields& matrix, Index rows, Index cols, Order order) {
+  const Fields file(matrix["file"]);
+  const Index allCols = file.integer("cols");
+  const bool isWhole = !matrix.has("columns");
+  Fields::require(allCols > 0 && allCols <= INT32_MAX && (!isWhole || allCols == cols), "x");
+  StoredMatrix stored{file.text("path"),
+                      file.integer("offset"),
+                      rows,
+                      allCols,
+                      order,
+                      isWhole ? IndexList() : matrix.indices("columns", allCols, cols),
+                      matrix.text("scratch"),
+                      const_cast<std::int32_t*>(matrix.view<std::int32_t>("lost", 1).data())};
+  const auto make = file.integer("entrySize") == sizeof(float) ? &makeMappedMatrix<float>
+                                                               : &makeMappedMatrix<double>;
+  return [make, stored = std::move(stored)](Team& team) { return make(stored, team); };
+}
+
 /** The marginals are small, and are copied at once. */
 auto kroneckerMaker(const Fields& matrix, Index rows, Index cols) {
   std::vector<std::vector<Marginal>> components;
@@ -75,7 +93,9 @@ MatrixInput::MatrixInput(const Fields& matrix)
     return;
   }
   const Order order = matrix.text("order") == "row" ? Order::byRow : Order::byColumn;
-  if (matrix.has("indptr")) {
+  if (matrix.has("file")) {
+    make_ = mappedMaker(matrix, rows_, cols_, order);
+  } else if (matrix.has("indptr")) {
     make_ = sparseMaker(matrix, rows_, cols_, order);
   } else if (matrix.holds("data", napi_float32_array)) {
     make_ = denseMaker<float>(matrix, rows_, cols_, order);

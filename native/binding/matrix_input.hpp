@@ -9,8 +9,8 @@
 namespace sparsepath {
 
 /**
- * A matrix in JavaScript's memory, which the caller keeps alive. It is rearranged on first use, off
- * the event loop, and once for all the running fits that name the same `id`.
+ * A matrix in JavaScript's memory, which the caller keeps alive, or in a file. It is rearranged on
+ * first use, off the event loop, and once for all the running fits that name the same `id`.
  */
 class MatrixInput {
  public:

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "matrix/matrix.hpp"
 
 namespace sparsepath {
@@ -10,5 +12,24 @@ enum class Order { byColumn, byRow };
 template <class Scalar>
 std::unique_ptr<Matrix> makeDenseMatrix(const Scalar* data, Index rows, Index cols, Order order,
                                         Team& team);
+
+/** A dense matrix in a file, or some of its columns. */
+struct StoredMatrix {
+  std::string path;
+  /** Where the entries start, in bytes. */
+  Index offset;
+  Index rows;
+  Index cols;
+  Order order;
+  /** The columns to take, or none for all. Errors name them as the file numbers them. */
+  IndexList columns;
+  /** A folder for the copy of row-major data. If it is empty, the copy is in memory. */
+  std::string scratch;
+  /** As `MappedFile::open` takes it. */
+  volatile std::int32_t* lost;
+};
+
+template <class Scalar>
+std::unique_ptr<Matrix> makeMappedMatrix(const StoredMatrix& stored, Team& team);
 
 }  // namespace sparsepath

@@ -1,6 +1,7 @@
 import type { FusedData, GraphRequest, Tuning } from '../../addon/fused-protocol.js';
-import type { CheckedMatrix } from '../../addon/protocol.js';
+import type { HeldMatrix } from '../../addon/protocol.js';
 import { type Label, numberLabels, sortLabels } from '../../data/labels.js';
+import { inMemory } from '../../data/mapped.js';
 import {
   checkMatrix,
   type Float64Matrix,
@@ -36,7 +37,7 @@ export type { MultiTaskClusteringOptions };
 
 /** What native/binding/multi_task_task.cpp reads. */
 interface MultiTaskData extends FusedData {
-  readonly x: CheckedMatrix;
+  readonly x: HeldMatrix;
   readonly response: Float64Array;
   readonly offset: Float64Array;
   readonly taskOfRow: Int32Array;
@@ -191,7 +192,7 @@ export class MultiTaskClustering extends FusedEstimator<
       ...{ weights, taskOfRow, adaptive, intercept, interceptRidge, standardize },
       response: response.values,
       offset: readOffset(inputs.offset, rows),
-      x: yield* source.load(run.copy),
+      x: yield* inMemory(yield* source.load(run.copy)),
       tasks: count,
       graph: edges && { ...edges.request, nodes: count },
       neighbours: this.options.neighbours ?? 5,

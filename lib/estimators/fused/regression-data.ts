@@ -51,7 +51,7 @@ export function linksAt(
   rows: readonly number[],
   levelOf: (row: number) => number,
 ): Float64Array {
-  if ('indptr' in x) {
+  if ('indptr' in x || 'file' in x) {
     const all = offset.slice();
     addProduct(x, coefficients, all);
     return Float64Array.from(rows, (row) => all[row] + levelOf(row));

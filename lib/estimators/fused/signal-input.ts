@@ -1,5 +1,6 @@
 import { isFloat64Array } from 'node:util/types';
 import * as v from 'valibot';
+import type { CheckedDense } from '../../addon/protocol.js';
 import { openDense, openRows } from '../../data/dense.js';
 import { changedError, type MatrixSource } from '../../data/matrix-source.js';
 import { integerFrom, isRecord } from '../../data/schema.js';
@@ -43,7 +44,7 @@ function* readVector(y: ArrayLike<unknown>, copy: boolean): Sliced<CheckedSignal
   return { rows, channels: 1, isVector: true, values };
 }
 
-function openMatrix(y: unknown): MatrixSource {
+function openChannels(y: unknown): MatrixSource<CheckedDense> {
   if (Array.isArray(y)) return openRows(y, 'y');
   if (isRecord(y) && 'order' in y) {
     const { rows, cols } = y;
@@ -58,7 +59,7 @@ function openMatrix(y: unknown): MatrixSource {
 /** Without `copy`, a Float64Array is read in place. */
 export function* readSignal(y: unknown, copy: boolean): Sliced<CheckedSignal> {
   if (isList(y) && !isList(y[0])) return yield* readVector(y, copy);
-  const source = openMatrix(y);
+  const source = openChannels(y);
   const { rows, cols } = source;
   requirePoints(rows, cols);
   const { data, order } = yield* source.load(false);

@@ -3,7 +3,8 @@ import { MOST_ROWS } from '../limits.js';
 import type { Source } from '../source.js';
 
 const MAGIC = '\x93NUMPY';
-const LONGEST_HEADER = 2 ** 16;
+export const LONGEST_HEADER = 2 ** 16;
+export const TOO_MANY_VALUES = 'there are more values than the shape in the header has room for.';
 
 export interface NpyHeader {
   /** Such as "<f8": the byte order, the kind and the size. */
@@ -17,7 +18,7 @@ export interface NpyHeader {
 }
 
 /** `start` is the first 64 kB of the file or more, or else all of it. */
-export function readNpyHeader(source: Source, start: Buffer): NpyHeader {
+export function readNpyHeader(source: Pick<Source, 'error'>, start: Buffer): NpyHeader {
   if (start.toString('latin1', 0, 2) === 'PK') {
     throw source.error('this is an .npz archive. Save the one array with numpy.save.');
   }
@@ -48,4 +49,17 @@ export function readNpyHeader(source: Source, start: Buffer): NpyHeader {
   }
   const order = isFortran === 'True' || shape.length === 1 ? 'column' : 'row';
   return { dtype, rows, cols, order, offset };
+}
+
+/** `size` is that of the file. */
+export function requireLength(
+  source: Pick<Source, 'error'>,
+  { offset, rows, cols }: NpyHeader,
+  entrySize: number,
+  size: number,
+): void {
+  const length = offset + rows * cols * entrySize;
+  if (size < length)
+    throw source.error(`the file is cut short: it has ${size} of ${length} bytes.`);
+  if (size > length) throw source.error(TOO_MANY_VALUES);
 }

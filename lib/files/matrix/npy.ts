@@ -2,7 +2,7 @@ import { allocate } from '../../data/vectors.js';
 import { describe } from '../../errors.js';
 import type { MatrixFile } from '../read-matrix.js';
 import type { Source } from '../source.js';
-import { type NpyHeader, readNpyHeader } from './npy-header.js';
+import { type NpyHeader, readNpyHeader, requireLength, TOO_MANY_VALUES } from './npy-header.js';
 
 type Getter = (view: DataView, at: number, isLittleEndian: boolean) => number;
 
@@ -42,7 +42,7 @@ class Values {
   #held: Buffer = Buffer.alloc(0);
 
   constructor(source: Source, header: NpyHeader) {
-    const { dtype, rows, cols, offset } = header;
+    const { dtype, rows, cols } = header;
     const kind = dtype.replace(/^[<>|=]/, '');
     const get = GETTERS.get(kind);
     if (!get) {
@@ -54,10 +54,7 @@ class Values {
     this.#source = source;
     this.#get = get;
     this.#size = Number(kind[1]);
-    const length = offset + rows * cols * this.#size;
-    if (source.size > 0 && !source.isPacked && source.size < length) {
-      throw source.error(`the file is cut short: it has ${source.size} of ${length} bytes.`);
-    }
+    if (source.size > 0 && !source.isPacked) requireLength(source, header, this.#size, source.size);
     // A vector is a response, a weight or an offset, which are all float64.
     const isSingle = kind === 'f4' && cols > 1;
     this.data = isSingle
@@ -69,7 +66,7 @@ class Values {
     const bytes = this.#held.length > 0 ? Buffer.concat([this.#held, chunk]) : chunk;
     const [size, get, first, { data }] = [this.#size, this.#get, this.#filled, this];
     if (bytes.length > (data.length - first) * size) {
-      throw this.#source.error('there are more values than the shape in the header has room for.');
+      throw this.#source.error(TOO_MANY_VALUES);
     }
     const count = Math.floor(bytes.length / size);
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
-import type { CheckedMatrix } from '../../addon/protocol.js';
+import type { HeldMatrix } from '../../addon/protocol.js';
 import type { Label } from '../../data/labels.js';
+import { inMemory } from '../../data/mapped.js';
 import { checkMatrix, type Float64Matrix, readOffset } from '../../data/matrix.js';
 import {
   flag,
@@ -76,7 +77,7 @@ function rowOf({ cols, data }: Float64Matrix, row: number): Float64Array {
 
 /** Calls `visit` on each stored entry of some rows, or of all the rows of a sparse matrix. */
 function visitEntries(
-  x: CheckedMatrix,
+  x: HeldMatrix,
   rows: Iterable<number>,
   visit: (row: number, col: number, value: number) => void,
 ): void {
@@ -180,7 +181,10 @@ export class MultiTaskModel extends FusedModel implements MultiTaskFields {
     }
     const aligned = x instanceof Design ? alignRows(x, 'tasks', tasks) : tasks;
     const taskOfRow = this.#place(requireRowList('tasks', aligned, source.rows));
-    const data = { x: finishNow(source.load(false)), offset: readOffset(offset, source.rows) };
+    const data = {
+      x: finishNow(inMemory(finishNow(source.load(false)))),
+      offset: readOffset(offset, source.rows),
+    };
     const links = this.links({ ...data, taskOfRow }, [...taskOfRow.keys()]);
     requireFinite(links, (row) => row);
     if (!classes || settings.type === 'link') return links;
@@ -200,7 +204,7 @@ export class MultiTaskModel extends FusedModel implements MultiTaskFields {
 
   /** @internal The linear predictors of some rows. */
   links(
-    { x, offset, taskOfRow }: { x: CheckedMatrix; offset: Float64Array; taskOfRow: Int32Array },
+    { x, offset, taskOfRow }: { x: HeldMatrix; offset: Float64Array; taskOfRow: Int32Array },
     rows: readonly number[],
   ): Float64Array {
     const { cols, data } = this.coefficients;

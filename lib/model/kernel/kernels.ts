@@ -1,5 +1,7 @@
 import type { CheckedMatrix } from '../../addon/protocol.js';
+import { inMemory } from '../../data/mapped.js';
 import type { Float64Matrix } from '../../data/matrix.js';
+import { finishNow } from '../../data/slices.js';
 import { allocate, badEntry } from '../../data/vectors.js';
 
 // In TypeScript, so that a saved model predicts without native code.
@@ -37,7 +39,8 @@ export interface KernelExpansion {
 }
 
 /** A dense copy by row, whose entries are finite. */
-export function pointsOf(x: CheckedMatrix): Float64Matrix & { readonly order: 'row' } {
+export function pointsOf(given: CheckedMatrix): Float64Matrix & { readonly order: 'row' } {
+  const x = finishNow(inMemory(given));
   const { rows, cols } = x;
   const data = allocate(Float64Array, rows * cols);
   const byColumn = x.order === 'column';

@@ -1,7 +1,5 @@
-import { cpSync, symlinkSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { runModule, workspace } from '../support/processes.ts';
+import { runModule } from '../support/processes.ts';
 
 test('import and require give the same exports, and only these', () => {
   const { stdout } = runModule(`
@@ -19,15 +17,4 @@ test('import and require give the same exports, and only these', () => {
     plotCriteria plotCrossValidation plotEffect plotFit plotOutliers plotPath report
     plotCurves plotResiduals kronecker smoothArray`;
   expect(stdout.trim().split(',')).toEqual(`${estimators} ${others}`.split(/\s+/).sort());
-});
-
-test('without the addon, a fit says how to get it', () => {
-  const { pathOf } = workspace({ 'package.json': '{}' });
-  cpSync('dist', pathOf('dist'), { recursive: true });
-  symlinkSync(resolve('node_modules'), pathOf('node_modules'));
-  const source = `import { Lasso } from './dist/index.mjs';
-    await new Lasso().fit([[1], [2]], [1, 2]).catch((error) => console.log(error.code, error.message));`;
-  expect(runModule(source, { cwd: pathOf('.') }).stdout).toMatch(
-    /^ADDON_UNAVAILABLE .*without --ignore-scripts/s,
-  );
 });

@@ -8,9 +8,7 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-# Only the pthread build of OpenBLAS is safe to call from several threads at once.
-find_library(OPENBLAS_LIBRARY libopenblas.a PATH_SUFFIXES openblas-pthread REQUIRED)
-find_path(OPENBLAS_INCLUDE_DIR openblas_config.h PATH_SUFFIXES openblas-pthread openblas REQUIRED)
+include(cmake/platform.cmake)
 find_path(EIGEN_INCLUDE_DIR Eigen/Eigenvalues PATH_SUFFIXES eigen3 REQUIRED)
 find_package(Threads REQUIRED)
 
@@ -49,10 +47,7 @@ target_compile_definitions(sparsepath PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_ADDON_API_CPP_EXCEPTIONS_ALL
   NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS EIGEN_MPL2_ONLY)
 target_link_libraries(sparsepath PRIVATE ${OPENBLAS_LIBRARY} Threads::Threads)
-# Without nodelete, Node unloads the addon when the last worker that uses it ends.
-target_link_options(sparsepath PRIVATE
-  -static-libstdc++ -static-libgcc LINKER:--wrap=getenv LINKER:-z,nodelete LINKER:--gc-sections
-  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/binding/exports.map)
+link_as_addon(sparsepath)
 
 # The vector loops, once per instruction level. The addon picks one when it loads.
 function(add_level name table)
@@ -64,7 +59,7 @@ function(add_level name table)
 endfunction()
 
 add_level(baseline kBaselineLoops)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+if(TARGETS_X64)
   add_level(avx2 kAvx2Loops -mavx2 -mfma)
   add_level(avx512 kAvx512Loops
     -mavx2 -mfma -mavx512f -mavx512bw -mavx512dq -mavx512vl -mprefer-vector-width=512)

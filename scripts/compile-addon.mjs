@@ -1,11 +1,12 @@
 #!/usr/bin/env node
 // Compiles the addon.
 //
-//   compile-addon.mjs [--variant NAME] [-D VARIABLE=VALUE]...
+//   compile-addon.mjs [--variant NAME | --out FOLDER] [-D VARIABLE=VALUE]...
 //
 // Without a variant it stands in for node-gyp under prebuildify, which takes the addon from
 // build/Release. A variant goes to build/NAME/build/Release, where node-gyp-build finds it if
-// SPARSEPATH_PREBUILD names the folder build/NAME. Each -D goes to CMake.
+// SPARSEPATH_PREBUILD names the folder build/NAME. With --out it is left in FOLDER/Release.
+// Each -D goes to CMake.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -14,15 +15,16 @@ import { delimiter } from 'node:path';
 import { parseArgs } from 'node:util';
 import { libraryPrefixes } from './native-libraries.mjs';
 
-const { variant, define } = parseArgs({
+const { variant, define, ...given } = parseArgs({
   options: {
     variant: { type: 'string' },
+    out: { type: 'string' },
     define: { type: 'string', short: 'D', multiple: true, default: [] },
   },
   // prebuildify passes the options of node-gyp.
   strict: false,
 }).values;
-const out = variant ? `build/${variant}/build` : 'build/cmake';
+const out = given.out ?? (variant ? `build/${variant}/build` : 'build/cmake');
 const env = {
   ...process.env,
   CMAKE_PREFIX_PATH: libraryPrefixes().join(delimiter),
@@ -42,7 +44,7 @@ function cmakeJs(...args) {
 const settings = [`SPARSEPATH_UNITY=${env.SPARSEPATH_UNITY || 'ON'}`, ...define];
 cmakeJs('configure', ...settings.map((setting) => `--CD${setting}`));
 cmakeJs('build', '--parallel', env.CMAKE_BUILD_PARALLEL_LEVEL || String(availableParallelism()));
-if (!variant) {
+if (!variant && !given.out) {
   mkdirSync('build/Release', { recursive: true });
   copyFileSync(`${out}/Release/sparsepath.node`, 'build/Release/sparsepath.node');
 }

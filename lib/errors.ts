@@ -8,6 +8,7 @@ export type ErrorCode =
   | 'INVALID_MODEL'
   | 'INVALID_OPTION'
   | 'INVALID_RESPONSE'
+  | 'MPI_FAILED'
   | 'NO_REFIT'
   | 'NOT_FINITE'
   | 'NUMERICAL_RANGE'

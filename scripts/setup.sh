@@ -6,6 +6,8 @@ cd "$(dirname "$0")/.."
 scripts/install-debian-packages.sh g++ make cmake libeigen3-dev libopenblas-pthread-dev
 # For the test of the report.
 scripts/install-debian-packages.sh chromium fonts-dejavu-core
+# For the tests with MPI ranks.
+scripts/install-debian-packages.sh mpich libmpich-dev
 npm ci --ignore-scripts
 npm run build
 

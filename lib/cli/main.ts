@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { SparsepathError } from '../errors.js';
+import { buildMpiAddon } from '../mpi/build.js';
 import { addFileFlags } from './file-flags.js';
 import { fitCommand } from './fit.js';
 import { addFitFlags } from './fit-flags.js';
@@ -76,6 +77,11 @@ const predict = program
   .action(predictCommand);
 addPredictFlags(predict);
 addFileFlags(predict);
+
+program
+  .command('build-mpi')
+  .description("build the addon that --mpi needs, with the site's mpicc or the compiler in MPICC")
+  .action(() => tell(`Built ${buildMpiAddon()}`));
 
 // A reader such as `head` may leave early, which is no failure.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

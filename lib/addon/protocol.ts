@@ -228,6 +228,8 @@ type Threaded<Request> = Request & { readonly threads: number };
 
 export interface Addon {
   readonly instructionLevel: 'baseline' | 'avx2' | 'avx512';
+  /** The most threads that compute at once, in the whole process. */
+  readonly threadBudget: number;
   run<Request extends EngineRequest>(
     request: Threaded<Request>,
     listener: (...event: WorkEvent) => Answer,

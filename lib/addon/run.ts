@@ -1,8 +1,7 @@
-import { availableParallelism } from 'node:os';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
 import { loadAddon } from './load.js';
 import type { Answer, CheckedMapped, EngineRequest, Results, WorkEvent } from './protocol.js';
-import { leaseThreads } from './threads.js';
+import { admit, threadBudget } from './threads.js';
 
 /** Models fitted so far. The total falls if a path ends early. */
 export interface Progress {
@@ -11,7 +10,7 @@ export interface Progress {
 }
 
 export interface Control {
-  /** The most threads to use. The result does not depend on it. Default: the idle cores. */
+  /** The most threads to use. The result does not depend on it. Default: the process's budget. */
   readonly threads?: number;
   /** Stops the fit, which then fails with the code `ABORTED`. */
   readonly signal?: AbortSignal;
@@ -47,7 +46,7 @@ export function runSync<Request extends EngineRequest>(
   request: Request,
   control: Control,
 ): Results[Request['engine']] {
-  const { threads = availableParallelism(), signal, onProgress } = control;
+  const { threads = threadBudget(), signal, onProgress } = control;
   throwIfAborted(signal);
   // Thrown values that are not objects would not survive the way through native code.
   let thrown: { value: unknown } | undefined;
@@ -76,9 +75,9 @@ export async function runAsync<Request extends EngineRequest>(
   request: Request,
   control: Control,
 ): Promise<Results[Request['engine']]> {
-  const { signal } = control;
+  const { threads = threadBudget(), signal } = control;
   throwIfAborted(signal);
-  const lease = await leaseThreads(control.threads, signal);
+  const leave = await admit(threads, signal);
   let cancel = (): void => {};
   const onAbort = (): void => cancel();
   let thrown: { value: unknown } | undefined;
@@ -100,7 +99,7 @@ export async function runAsync<Request extends EngineRequest>(
     throwIfAborted(signal);
     signal?.addEventListener('abort', onAbort);
     const result = await new Promise<Results[Request['engine']]>((resolve, reject) => {
-      cancel = loadAddon().start({ ...request, threads: lease.threads }, (...event) => {
+      cancel = loadAddon().start({ ...request, threads }, (...event) => {
         if (event[0] === 'done') resolve(event[1]);
         else if (event[0] === 'failed') reject(event[1]);
         else return answer(event);
@@ -114,7 +113,7 @@ export async function runAsync<Request extends EngineRequest>(
     throw translate(error);
   } finally {
     signal?.removeEventListener('abort', onAbort);
-    lease.release();
+    leave();
     requireIntactFile(request);
   }
 }

@@ -1,45 +1,40 @@
-import { availableParallelism } from 'node:os';
 import { abortError } from '../errors.js';
+import { loadAddon } from './load.js';
 
-/** The threads that one job may use, until it gives them back. */
-export interface Lease {
-  readonly threads: number;
-  release(): void;
-}
+/** Jobs beyond the threads take turns, so that short ones overtake. Each holds its workspace. */
+const MOST_PAUSED_JOBS = 16;
 
 const waiting = new Set<() => void>();
 let jobs = 0;
-let threadsInUse = 0;
 
-function grant(wanted: number | undefined): Lease {
-  const threads = wanted ?? Math.max(1, availableParallelism() - threadsInUse);
+/** The most threads that compute at once, in the whole process. The native core enforces it. */
+export function threadBudget(): number {
+  return loadAddon().threadBudget;
+}
+
+function enter(): () => void {
   jobs += 1;
-  threadsInUse += threads;
-  return {
-    threads,
-    release(): void {
-      jobs -= 1;
-      threadsInUse -= threads;
-      const [next] = waiting;
-      next?.();
-    },
+  return () => {
+    jobs -= 1;
+    const [next] = waiting;
+    next?.();
   };
 }
 
-/** Waits until fewer jobs run than there are cores. With no wish, a job gets the idle cores. */
-export function leaseThreads(wanted: number | undefined, signal?: AbortSignal): Promise<Lease> {
-  if (jobs < availableParallelism()) return Promise.resolve(grant(wanted));
+/** Waits until there is room for another job under way. Gives the function to call at its end. */
+export function admit(threads: number, signal?: AbortSignal): Promise<() => void> {
+  if (jobs < Math.max(threads, threadBudget()) + MOST_PAUSED_JOBS) return Promise.resolve(enter());
   return new Promise((resolve, reject) => {
-    const leave = (): void => {
-      waiting.delete(admit);
-      signal?.removeEventListener('abort', leave);
+    const stopWaiting = (): void => {
+      waiting.delete(proceed);
+      signal?.removeEventListener('abort', stopWaiting);
       if (signal?.aborted) reject(abortError(signal));
     };
-    const admit = (): void => {
-      resolve(grant(wanted));
-      leave();
+    const proceed = (): void => {
+      resolve(enter());
+      stopWaiting();
     };
-    waiting.add(admit);
-    signal?.addEventListener('abort', leave);
+    waiting.add(proceed);
+    signal?.addEventListener('abort', stopWaiting);
   });
 }

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
-import { availableParallelism } from 'node:os';
 import type { Control } from '../addon/run.js';
+import { threadBudget } from '../addon/threads.js';
 import { throwIfAborted } from '../errors.js';
 
 /**
@@ -10,12 +10,14 @@ import { throwIfAborted } from '../errors.js';
 export async function sideBySide<Result>(
   count: number,
   job: (at: number, control: Control) => Promise<Result>,
-  { threads = availableParallelism(), signal, onProgress }: Control,
+  { threads = threadBudget(), signal, onProgress }: Control,
 ): Promise<Result[]> {
   const lanes = Math.min(threads, count);
   const stopper = new AbortController();
   setMaxListeners(lanes, stopper.signal);
-  const control = { threads: Math.floor(threads / lanes), signal: stopper.signal, onProgress };
+  // Where the budget itself is the limit, the last jobs may take the threads of those that have ended.
+  const each = threads < threadBudget() ? Math.floor(threads / lanes) : threads;
+  const control = { threads: each, signal: stopper.signal, onProgress };
   const results = new Array<Result>(count);
   const failures: unknown[] = [];
   const stop = (): void => stopper.abort();

@@ -8,6 +8,7 @@
 #include "binding/selector_task.hpp"
 #include "binding/step_task.hpp"
 #include "kernels/dispatch.hpp"
+#include "runtime/seat.hpp"
 
 namespace sparsepath {
 namespace {
@@ -55,10 +56,13 @@ class DirectHost final : public Host {
   DirectHost(Napi::Function listener, bool reports) : listener_(listener), reports_(reports) {}
 
   void report(Index completed, Index total) override {
-    if (reports_) tellProgress(listener_, completed, total);
+    if (!reports_) return;
+    const Absence absence;
+    tellProgress(listener_, completed, total);
   }
 
   Vector evaluate(Values response, Values links) override {
+    const Absence absence;
     return askListener(listener_, response, links);
   }
 
@@ -72,7 +76,8 @@ Napi::Value run(const Napi::CallbackInfo& call) {
   const Napi::Env env = call.Env();
   const Fields request(call[0]);
   const std::unique_ptr<Task> task = readTask(request);
-  const std::atomic<bool> cancelled{false};
+  std::atomic<bool> cancelled{false};
+  const Seat seat(request.integer("threads"), cancelled);
   Team team(request.integer("threads"), cancelled);
   DirectHost host(call[1].As<Napi::Function>(), call[2].ToBoolean());
   task->run(team, host);
@@ -97,6 +102,7 @@ Napi::Value guarded(const Napi::CallbackInfo& call) {
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("instructionLevel", loops().name);
+  exports.Set("threadBudget", ThreadBudget::instance().size());
   exports.Set("run", Napi::Function::New<guarded<run>>(env));
   exports.Set("start", Napi::Function::New<guarded<start>>(env));
   return exports;

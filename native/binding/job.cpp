@@ -5,11 +5,18 @@
 #include <set>
 
 #include "binding/failure.hpp"
+#include "runtime/seat.hpp"
+#include "runtime/thread.hpp"
 
 namespace sparsepath {
 namespace {
 
 class Job;
+
+void cancelJob(std::atomic<bool>& cancelled) {
+  cancelled = true;
+  ThreadBudget::instance().wakeCancelled();
+}
 
 /** The jobs of every JavaScript thread. They must end before exit unloads OpenBLAS. */
 class RunningJobs {
@@ -50,13 +57,13 @@ class Job final : public Host {
   static Napi::Function start(std::unique_ptr<Job> owned, Index threads, Napi::Function listener) {
     const Napi::Env env = listener.Env();
     const auto cancel = Napi::Function::New(
-        env, [cancelled = owned->cancelled_](const Napi::CallbackInfo&) { *cancelled = true; });
+        env, [cancelled = owned->cancelled_](const Napi::CallbackInfo&) { cancelJob(*cancelled); });
     owned->channel_ = Channel::New(env, listener, "sparsepath", 0, 1, owned.get(), &Job::close);
     Job* job = owned.release();
     // Hooks run last first, so the thread ends before Node tears down the channel.
     napi_add_env_cleanup_hook(env, &Job::stopHook, job);
     try {
-      job->thread_ = std::thread([job, threads] { job->work(threads); });
+      job->thread_ = startThread([job, threads] { job->work(threads); });
     } catch (...) {
       job->failure_ = std::current_exception();
       job->finish();
@@ -66,7 +73,7 @@ class Job final : public Host {
   }
 
   void stop() {
-    *cancelled_ = true;
+    cancelJob(*cancelled_);
     const std::lock_guard lock(joining_);
     if (thread_.joinable()) thread_.join();
   }
@@ -87,6 +94,7 @@ class Job final : public Host {
           }
         });
     std::future<Vector> answer = question->get_future();
+    const Absence absence;
     bool isPending = send([question](Napi::Function listener) { (*question)(listener); });
     while (isPending && !*cancelled_) {
       if (answer.wait_for(kCancellationPoll) != std::future_status::ready) continue;
@@ -133,6 +141,7 @@ class Job final : public Host {
 
   void work(Index threads) {
     try {
+      const Seat seat(threads, *cancelled_);
       Team team(threads, *cancelled_);
       task_->run(team, *this);
     } catch (...) {

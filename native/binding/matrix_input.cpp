@@ -105,7 +105,7 @@ MatrixInput::MatrixInput(const Fields& matrix)
 }
 
 const Matrix& MatrixInput::get(Team& team) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = team.lock(mutex_);
   if (!matrix_) matrix_ = make_(team);
   return *matrix_;
 }

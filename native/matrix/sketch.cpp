@@ -12,7 +12,7 @@ std::shared_ptr<const ByteColumns> ByteStore::get(Index rows,
                                                   Team& team) {
   std::vector<const void*> sources(columns.size());
   std::ranges::transform(columns, sources.begin(), &DenseColumn<Scalar>::values);
-  const std::lock_guard lock(mutex_);
+  const auto lock = team.lock(mutex_);
   if (auto known = latest_.lock(); known && known->sources == sources) return known;
 
   const Index paddedRows = ceilDiv(rows, kIntegerRowUnit) * kIntegerRowUnit;

@@ -9,12 +9,10 @@ class MemoryTurn {
  public:
   MemoryTurn(double share, const Team& team)
       : parts_(static_cast<Index>(std::clamp(share, 0.0, 1.0) * kWhole)) {
-    Index before = held().load();
-    while (before + parts_ > kWhole || !held().compare_exchange_strong(before, before + parts_)) {
-      team.checkCancelled();
-      std::this_thread::sleep_for(std::chrono::milliseconds(1));
-      before = held().load();
-    }
+    team.waitUntil([this] {
+      Index before = held().load();
+      return before + parts_ <= kWhole && held().compare_exchange_strong(before, before + parts_);
+    });
   }
 
   MemoryTurn(const MemoryTurn&) = delete;

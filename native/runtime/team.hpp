@@ -1,20 +1,22 @@
 #pragma once
 
 #include <atomic>
-#include <condition_variable>
-#include <exception>
+#include <functional>
+#include <memory>
 #include <mutex>
-#include <thread>
 
 #include "runtime/types.hpp"
 
 namespace sparsepath {
 
+class Crew;
+
 /**
  * The threads of one fit, and its cancellation flag.
  *
  * Callers cut work into tasks by the problem's shape alone and combine the results in task order,
- * so the number of threads never changes a bit of the answer. Helpers start on first use.
+ * so the number of threads never changes a bit of the answer. Helpers start on first use, and
+ * work while the process's budget has room for them.
  */
 class Team {
  public:
@@ -23,10 +25,14 @@ class Team {
   Team& operator=(const Team&) = delete;
   ~Team();
 
-  /** Throws once the fit has been cancelled. */
-  void checkCancelled() const {
-    if (cancelled_.load(std::memory_order_relaxed)) throwCancelled();
-  }
+  /** Throws once the fit has been cancelled. Other fits may take their turn here. */
+  void checkCancelled() const;
+
+  /** Waits for another fit. That one may be paused, so any other way to wait could deadlock. */
+  void waitUntil(const std::function<bool()>& isReady) const;
+
+  /** Takes a mutex that fits share, by `waitUntil`. */
+  [[nodiscard]] std::unique_lock<std::mutex> lock(std::mutex& mutex) const;
 
   /** Calls task(0) to task(count - 1), in any order. Tasks must not call `run`. */
   template <class Task>
@@ -66,28 +72,11 @@ class Team {
   static constexpr Index kMostTasks = 1024;
   static constexpr Index kUnit = 4;
 
-  [[noreturn]] static void throwCancelled();
   void share(Index count, const void* task, Invoke invoke);
-  void startHelpers(Index wanted);
-  bool runOneTask(bool fromFront);
-  void help();
 
   Index threads_;
   const std::atomic<bool>& cancelled_;
-  std::vector<std::thread> helpers_;
-
-  const void* task_ = nullptr;
-  Invoke invoke_ = nullptr;
-  /** The unclaimed tasks: the first in the low half, one past the last in the high half. */
-  std::atomic<std::uint64_t> unclaimed_{0};
-  std::atomic<Index> unfinished_{0};
-  std::atomic<Index> sleepers_{0};
-  std::atomic<bool> closing_{false};
-
-  std::mutex mutex_;
-  std::condition_variable wake_;
-  std::exception_ptr failure_;
-  Index failedTask_ = 0;
+  std::unique_ptr<Crew> crew_;
 };
 
 }  // namespace sparsepath

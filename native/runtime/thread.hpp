@@ -1,0 +1,11 @@
+#pragma once
+
+#include <functional>
+#include <thread>
+
+namespace sparsepath {
+
+/** Starts a thread that tools such as top list as "sparsepath". */
+std::thread startThread(std::function<void()> work);
+
+}  // namespace sparsepath

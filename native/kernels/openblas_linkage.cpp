@@ -1,4 +1,6 @@
 // What the statically linked OpenBLAS needs from us. The linker and gfortran fix these names.
+#ifdef __linux__
+
 #include <cstring>
 #include <string_view>
 
@@ -33,3 +35,16 @@ void _gfortran_concat_string(std::size_t size, char* out, std::size_t firstSize,
 }
 }
 // NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming)
+
+#else
+
+#include <cblas.h>
+
+namespace {
+
+// Elsewhere OpenBLAS is a shared library, which has started by now. Threads are ours to schedule.
+[[maybe_unused]] const bool kHoldsBlasToOneThread = (openblas_set_num_threads(1), true);
+
+}  // namespace
+
+#endif

@@ -1,5 +1,6 @@
 #include "solvers/robust_lars/quantiles.hpp"
 
+#include "kernels/log_gamma.hpp"
 #include "matrix/matrix.hpp"
 
 namespace sparsepath {
@@ -35,8 +36,7 @@ Location Location::of(Values values) {
 double chiSquareShare(double x, Index freedom) {
   // With a = freedom / 2 and h = x / 2, the sum over k of exp(-h) h^(a + k) / Gamma(a + k + 1).
   const double shape = static_cast<double>(freedom) / 2;
-  int sign = 0;
-  double term = std::exp(shape * std::log(x / 2) - x / 2 - lgamma_r(shape + 1, &sign));
+  double term = std::exp(shape * std::log(x / 2) - x / 2 - logGamma(shape + 1));
   double total = 0;
   for (Index k = 1; term > kEpsilon * total; ++k) {
     total += term;

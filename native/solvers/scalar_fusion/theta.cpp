@@ -1,5 +1,7 @@
 #include "solvers/scalar_fusion/theta.hpp"
 
+#include "kernels/log_gamma.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -8,12 +10,6 @@ constexpr double kAsymptotic = 32;
 constexpr double kFirstGrowth = 1.05;
 constexpr double kPrecision = 1e-10;
 constexpr Index kMostProbes = 200;
-
-/** std::lgamma writes to a global. */
-double logGamma(double x) {
-  int sign = 0;
-  return lgamma_r(x, &sign);
-}
 
 /** log Gamma(theta + y) - log Gamma(theta) - y log theta, which vanishes as theta grows. */
 double logRising(double y, double theta) {

@@ -1,16 +1,9 @@
 export type { Progress } from './addon/run.js';
-export { type KroneckerMatrix, kronecker, type Marginal } from './data/kronecker.js';
-export type { Label } from './data/labels.js';
 export type { MappedMatrix } from './data/mapped.js';
-export type { DenseMatrix, Float64Matrix, Matrix, SparseMatrix } from './data/matrix.js';
 export type { Survival } from './data/survival.js';
 export type { Column, NumberColumn, Table, TextColumn } from './data/table.js';
-export type { TableData } from './data/to-table.js';
 export { Design } from './design/design.js';
-export type { Effect } from './design/effects.js';
-export type { Encoding, Term } from './design/encoding.js';
 export type { DesignOptions, TermSpec } from './design/options.js';
-export { type ErrorCode, SparsepathError } from './errors.js';
 export * from './estimators/clustering/cas-anova.js';
 export * from './estimators/clustering/convex-clustering.js';
 export * from './estimators/clustering/fused-mixture-of-experts.js';
@@ -59,44 +52,12 @@ export { type MatrixFile, readMatrix } from './files/read-matrix.js';
 export { readTable } from './files/read-table.js';
 export * from './graph/index.js';
 export type { AxisPath } from './model/axis-path.js';
-export type { CentroidModel } from './model/clustering/centroid-model.js';
-export type { ExpertsModel, MembershipOptions } from './model/clustering/experts-model.js';
-export type { FactorModel } from './model/clustering/factor-model.js';
-export type { MultiTaskModel } from './model/clustering/multi-task-model.js';
-export type { SpatiotemporalModel } from './model/clustering/spatiotemporal-model.js';
-export type { FamilyName } from './model/families.js';
-export type { FusedLinearModel } from './model/fused/fused-linear-model.js';
-export type { GraphModel } from './model/fused/graph-model.js';
-export type { AnyFusedModel } from './model/fused/load.js';
-export type { SavedFusedModel } from './model/fused/model.js';
 export type { FusedPath } from './model/fused/path.js';
-export type { SignalModel } from './model/fused/signal-model.js';
-export type { SpatialModel } from './model/fused/spatial-model.js';
-export type { TimeVaryingModel } from './model/fused/time-varying-model.js';
-export type { KernelName } from './model/kernel/kernels.js';
-export type { KernelRegressionModel } from './model/kernel/regression-model.js';
+export * from './model/index.js';
 export type { KernelRegressionPath } from './model/kernel/regression-path.js';
-export type {
-  GradientSelectorModel,
-  SavedGradientSelectorModel,
-} from './model/kernel/selector-model.js';
 export type { GradientSelectorPath } from './model/kernel/selector-path.js';
-export type { LinearModel } from './model/linear-model.js';
-export { loadModel } from './model/load-model.js';
-export type { PredictOptions, SavedModel, SelectedGroup } from './model/model.js';
-export type { MultiOutputModel } from './model/multi-output-model.js';
 export type { Path } from './model/path.js';
-export type { SplineAxis } from './model/smooth/basis.js';
-export type { SmoothModel, SmoothPredictOptions } from './model/smooth/model.js';
-export type { SavedStagewiseModel, StagewiseModel } from './model/stagewise/model.js';
 export type { SetAside, StagewisePath } from './model/stagewise/path.js';
-export type {
-  BaselineHazard,
-  SurvivalCurves,
-  SurvivalModel,
-  SurvivalOptions,
-} from './model/survival-model.js';
-export type { AnyModel } from './model/unpack.js';
 export type { Warning } from './model/warnings.js';
 export type { PlotOptions } from './plot/chart.js';
 export * from './plot/index.js';

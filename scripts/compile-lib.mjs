@@ -45,7 +45,21 @@ await build({
   },
 });
 
-const names = Object.keys(require('../dist/index.js')).join(', ');
-writeFileSync('dist/index.mjs', `export { ${names} } from './index.js';\n`);
-writeFileSync('dist/index.d.mts', "export * from './index.js';\n");
+for (const entry of ['dist/index', 'dist/model/index']) {
+  const names = Object.keys(require(`../${entry}.js`)).join(', ');
+  writeFileSync(`${entry}.mjs`, `export { ${names} } from './index.js';\n`);
+  writeFileSync(`${entry}.d.mts`, "export * from './index.js';\n");
+}
 chmodSync('dist/cli/main.js', 0o755);
+
+// Outside Node, sparsepath/model is one file that imports nothing.
+const { output } = await build({
+  input: 'lib/model/index.ts',
+  platform: 'browser',
+  external: /^node:/,
+  treeshake: { moduleSideEffects: false },
+  output: { file: 'dist/model.mjs', format: 'esm', comments: false },
+});
+if (output[0].imports.length > 0) {
+  throw new Error(`sparsepath/model must not import ${output[0].imports.join(', ')}.`);
+}

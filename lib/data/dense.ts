@@ -1,9 +1,9 @@
-import { isFloat32Array, isFloat64Array } from 'node:util/types';
 import type { CheckedDense } from '../addon/protocol.js';
 import { mismatch } from '../errors.js';
 import { asMapped, readWhole } from './mapped.js';
 import { type MatrixSource, nextMatrixId, secure } from './matrix-source.js';
 import { inSlices, type Sliced } from './slices.js';
+import { isFloat32Array, isFloat64Array } from './typed-arrays.js';
 import { allocate, badEntry, isList } from './vectors.js';
 
 /** Reading an array of arrays takes about this many times as long as copying memory. */

@@ -1,8 +1,8 @@
-import { isFloat64Array, isInt32Array } from 'node:util/types';
 import type { CheckedSparse } from '../addon/protocol.js';
 import { mismatch } from '../errors.js';
 import { type MatrixSource, nextMatrixId, secure } from './matrix-source.js';
 import { inSlices, type Sliced } from './slices.js';
+import { isFloat64Array, isInt32Array } from './typed-arrays.js';
 import { allocate, badEntry, isList } from './vectors.js';
 
 function requireList(name: string, value: unknown): ArrayLike<unknown> {

@@ -1,14 +1,14 @@
 import * as v from 'valibot';
 import type { GraphRequest } from '../addon/fused-protocol.js';
 import { isLabel, type Label } from '../data/labels.js';
-import { explain, integerFrom, label, listOf, nonNegative, optionReader } from '../data/schema.js';
+import { explain, integerFrom, nonNegative, optionReader } from '../data/schema.js';
 import { counted, INSPECT } from '../data/text.js';
 import { mismatch, SparsepathError } from '../errors.js';
 import type * as Delaunay from './delaunay.js';
 import { readEdgeWeights, readPairs, simplified } from './edges.js';
 import { layered, POINT, requireRoom, spaceTimeLabel } from './lattices.js';
 import { nearestGraph } from './nearest.js';
-import { impliedCount, MOST_NODES, NodeIndex } from './nodes.js';
+import { impliedCount, MOST_NODES, NodeIndex, nodeLabels } from './nodes.js';
 import { type Points, readCloud } from './points.js';
 
 export type Edges = Graph | readonly ArrayLike<Label>[];
@@ -19,11 +19,6 @@ export interface GraphOptions {
   /** One for each edge as it is listed. 0 removes it. Default: 1. */
   readonly weights?: ArrayLike<number>;
 }
-
-export const nodeLabels: v.GenericSchema<unknown, readonly Label[]> = v.pipe(
-  listOf(label, 'be a count, or an array of labels'),
-  v.check((labels) => new Set(labels.map(String)).size === labels.length, 'not repeat a label'),
-);
 
 const side = integerFrom(1, MOST_NODES - 1);
 

@@ -1,10 +1,17 @@
+import * as v from 'valibot';
 import { isLabel, type Label } from '../data/labels.js';
+import { label, listOf } from '../data/schema.js';
 import { inSlices, type Sliced } from '../data/slices.js';
 import { withCommas } from '../data/text.js';
 import { allocate, isList } from '../data/vectors.js';
 import { type ErrorCode, mismatch, type SparsepathError } from '../errors.js';
 
 export const MOST_NODES: number = 2 ** 31 - 1;
+
+export const nodeLabels: v.GenericSchema<unknown, readonly Label[]> = v.pipe(
+  listOf(label, 'be a count, or an array of labels'),
+  v.check((labels) => new Set(labels.map(String)).size === labels.length, 'not repeat a label'),
+);
 
 /** Looking a node up takes about this many times as long as copying a number. */
 const LOOKUP_COST = 8;

@@ -1,28 +1,14 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { report } from 'sparsepath';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { launchBrowser } from '../support/browser.ts';
 import { generator, range } from '../support/data.ts';
 import { workspace } from '../support/processes.ts';
 import { AWKWARD, awkward, LONG, MARKUP, patients, validate } from './samples.ts';
 
-function findChromium() {
-  const found =
-    process.env.CHROMIUM ??
-    process.env.PATH.split(delimiter)
-      .flatMap((folder) =>
-        ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-      )
-      .find(existsSync);
-  if (found) return found;
-  throw new Error('These tests need Chromium. Run scripts/setup.sh, or set CHROMIUM to its path.');
-}
-
 let browser;
 beforeAll(async () => {
-  browser = await chromium.launch({ executablePath: findChromium() });
+  browser = await launchBrowser();
 }, 60_000);
 afterAll(() => browser?.close());
 

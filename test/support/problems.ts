@@ -122,16 +122,15 @@ export const withOptions = (problem, options) => ({
 
 export const isConvex = ({ options }) => !options.penalty && options.family !== 'inverseGaussian';
 
-/**
- * Tries problems of every estimator, family, penalty, shape and option that `suits` lets pass.
- * PROPERTY_SEED and PROPERTY_RUNS widen the search.
- */
-export function forProblems(runs, holds, suits = () => true) {
+/** Settings for fast-check. PROPERTY_SEED and PROPERTY_RUNS widen the search. */
+export function searchOf(runs) {
   const { PROPERTY_SEED = 2026, PROPERTY_RUNS = runs } = process.env;
-  fc.assert(fc.property(problems.filter(suits), holds), {
-    seed: Number(PROPERTY_SEED),
-    numRuns: Number(PROPERTY_RUNS),
-  });
+  return { seed: Number(PROPERTY_SEED), numRuns: Number(PROPERTY_RUNS) };
+}
+
+/** Tries problems of every estimator, family, penalty, shape and option that `suits` lets pass. */
+export function forProblems(runs, holds, suits = () => true) {
+  fc.assert(fc.property(problems.filter(suits), holds), searchOf(runs));
 }
 
 export const problems = recipes.map(problemOf);

@@ -10,7 +10,8 @@ import {
   optionReader,
 } from '../../data/schema.js';
 import type { Sliced } from '../../data/slices.js';
-import { type Graph, nodeLabels } from '../../graph/graph.js';
+import type { Graph } from '../../graph/graph.js';
+import { nodeLabels } from '../../graph/nodes.js';
 import type { Panel } from '../../model/clustering/panel-rows.js';
 import {
   logRateAt,

@@ -1,10 +1,10 @@
-import { isFloat64Array } from 'node:util/types';
 import * as v from 'valibot';
 import type { CheckedDense } from '../../addon/protocol.js';
 import { openDense, openRows } from '../../data/dense.js';
 import { changedError, type MatrixSource } from '../../data/matrix-source.js';
 import { integerFrom, isRecord } from '../../data/schema.js';
 import { inSlices, type Sliced } from '../../data/slices.js';
+import { isFloat64Array } from '../../data/typed-arrays.js';
 import { allocate, badEntry, isList } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 

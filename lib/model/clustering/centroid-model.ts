@@ -4,13 +4,13 @@ import { flag, oneOf, positive } from '../../data/schema.js';
 import { counted, restLines, tableLines, withCommas, wrapped } from '../../data/text.js';
 import { allocate } from '../../data/vectors.js';
 import { mismatch } from '../../errors.js';
-import { findNearest } from '../../graph/nearest.js';
 import type { Points } from '../../graph/points.js';
 import { firstMembers } from '../fused/clusters.js';
 import { type FusedFields, FusedModel, parseFused } from '../fused/model.js';
 import { numberColumn } from '../print.js';
 import { damaged, matrix, positions } from '../saved.js';
 import { brief } from '../warnings.js';
+import { nearestPoints } from './nearest-point.js';
 
 const MOST_CLUSTERS = 12;
 const MOST_AXES = 6;
@@ -123,13 +123,11 @@ export class CentroidModel extends FusedModel implements CentroidFields {
     const largest = known.reduce((most, value) => Math.max(most, Math.abs(value)), 2 ** -1000);
     const scale = 2 ** -Math.ceil(Math.log2(largest));
     const scaled = (value: number): number => Math.max(-1e100, Math.min(1e100, scale * value));
-    const nearest = findNearest({
-      points: known.map(scaled),
-      dimensions: cols,
-      count: 1,
-      queries: byRow(rows, cols, data).data.map(scaled),
-    });
-    return Int32Array.from(nearest, (at) => clusters[members[at]]);
+    const nearest = nearestPoints(
+      { rows: members.length, cols, data: known.map(scaled), order: 'row' },
+      byRow(rows, cols, data).data.map(scaled),
+    );
+    return nearest.map((at) => clusters[members[at]]);
   }
 
   toString(): string {

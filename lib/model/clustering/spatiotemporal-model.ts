@@ -15,8 +15,7 @@ import {
 import { finishNow } from '../../data/slices.js';
 import { counted } from '../../data/text.js';
 import { mismatch, SparsepathError } from '../../errors.js';
-import { nodeLabels } from '../../graph/graph.js';
-import { NodeIndex } from '../../graph/nodes.js';
+import { NodeIndex, nodeLabels } from '../../graph/nodes.js';
 import { requireSoundClusters } from '../fused/clusters.js';
 import { type FusedFields, FusedModel, parseFused } from '../fused/model.js';
 import { segmentAt } from '../fused/segments.js';

@@ -76,11 +76,14 @@ static napi_value partOf(napi_env env, napi_callback_info call) {
 }
 
 static napi_value clear(napi_env env, napi_callback_info call) {
+  (void)env;
+  (void)call;
   clearExchange();
   return NULL;
 }
 
 static napi_value traffic(napi_env env, napi_callback_info call) {
+  (void)call;
   const struct Traffic counts = trafficSoFar();
   napi_value out = NULL;
   napi_create_object(env, &out);
@@ -92,6 +95,8 @@ static napi_value traffic(napi_env env, napi_callback_info call) {
 }
 
 static napi_value leave(napi_env env, napi_callback_info call) {
+  (void)env;
+  (void)call;
   leaveRanks();
   return NULL;
 }

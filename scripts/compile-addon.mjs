@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Compiles the addon.
 //
-//   compile-addon.mjs [--variant NAME | --out FOLDER] [-D VARIABLE=VALUE]...
+//   compile-addon.mjs [--variant NAME | --out FOLDER] [--configure-only] [-D VARIABLE=VALUE]...
 //
 // Without a variant it stands in for node-gyp under prebuildify, which takes the addon from
 // build/Release. A variant goes to build/NAME/build/Release, where node-gyp-build finds it if
@@ -19,6 +19,7 @@ const { variant, define, ...given } = parseArgs({
   options: {
     variant: { type: 'string' },
     out: { type: 'string' },
+    'configure-only': { type: 'boolean' },
     define: { type: 'string', short: 'D', multiple: true, default: [] },
   },
   // prebuildify passes the options of node-gyp.
@@ -43,6 +44,7 @@ function cmakeJs(...args) {
 // Configured every time, or a changed setting would go unnoticed.
 const settings = [`SPARSEPATH_UNITY=${env.SPARSEPATH_UNITY || 'ON'}`, ...define];
 cmakeJs('configure', ...settings.map((setting) => `--CD${setting}`));
+if (given['configure-only']) process.exit();
 cmakeJs('build', '--parallel', env.CMAKE_BUILD_PARALLEL_LEVEL || String(availableParallelism()));
 if (!variant && !given.out) {
   mkdirSync('build/Release', { recursive: true });

@@ -1,38 +1,56 @@
-// Runs clang-tidy on the C++, after a build, or on the folders that are named.
-// Nearly all its time goes to the standard headers, so it reads the units that CMake writes, one for
-// each folder, even if the build went file by file.
-import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+// Runs clang-tidy on the C and C++, or on the folders that are named.
+// Much of its time goes to the standard headers, so it reads CMake's units, one for each folder.
+import { execFile, execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { promisify } from 'node:util';
+import nodeApi from 'node-api-headers';
 
 const out = resolve('build/tidy');
 
-function unitOf(folder) {
-  const name = relative('native', folder).replaceAll(sep, '-');
-  return resolve(`build/cmake/units/UnifiedSource-${name}.cpp`);
+function commandsOfCore() {
+  // Clang reads the system's headers, whatever compiles the release.
+  const { CMAKE_TOOLCHAIN_FILE, ...env } = process.env;
+  execFileSync(process.execPath, ['scripts/compile-addon.mjs', '--out', out, '--configure-only'], {
+    env: { ...env, SPARSEPATH_UNITY: 'ON' },
+  });
+  return JSON.parse(readFileSync(resolve(out, 'compile_commands.json'), 'utf8'));
+}
+
+function commandsOf(folder, compiler) {
+  const names = readdirSync(folder).filter((name) => /\.c(pp)?$/.test(name));
+  return names.map((name) => ({
+    directory: resolve(folder),
+    file: resolve(folder, name),
+    arguments: [...compiler, '-DNAPI_VERSION=8', '-isystem', nodeApi.include_dir, '-c', name],
+  }));
+}
+
+function mpiIncludes() {
+  const words = execFileSync('mpicc', ['-show'], { encoding: 'utf8' }).split(/\s+/);
+  return words.filter((word) => word.startsWith('-I')).map((word) => `-isystem${word.slice(2)}`);
+}
+
+const commands = [
+  ...commandsOfCore(),
+  ...commandsOf('mpi', ['cc', '-D_GNU_SOURCE', ...mpiIncludes()]),
+  ...commandsOf('test/sanitize', ['c++', '-std=c++20']),
+];
+writeFileSync(resolve(out, 'compile_commands.json'), JSON.stringify(commands));
+
+function holds(folder, file) {
+  const unit = `units/UnifiedSource-${relative('native', folder).replaceAll(sep, '-')}.cpp`;
+  return file === resolve(out, unit) || dirname(file) === resolve(folder);
 }
 
 const wanted = process.argv.slice(2);
-const isWanted = (file) =>
-  wanted.length === 0 ||
-  wanted.some((folder) => unitOf(folder) === file || resolve(folder) === dirname(file));
+const files = [...new Set(commands.map((entry) => entry.file))].filter(
+  (file) => wanted.length === 0 || wanted.some((folder) => holds(folder, file)),
+);
+if (files.length === 0) throw new Error('The build has no sources in those folders.');
 
-// A file has several commands if it is compiled once for each instruction level.
-const commands = new Map();
-for (const entry of JSON.parse(readFileSync('build/cmake/compile_commands.json', 'utf8'))) {
-  const unit = unitOf(dirname(entry.file));
-  const file = existsSync(unit) ? unit : entry.file;
-  const command = entry.command.replace(/ -o \S+/, '').replaceAll(entry.file, file);
-  if (isWanted(file)) commands.set(command, { directory: entry.directory, file, command });
-}
-if (commands.size === 0) throw new Error('The build has no sources in those folders.');
-mkdirSync(out, { recursive: true });
-writeFileSync(resolve(out, 'compile_commands.json'), JSON.stringify([...commands.values()]));
-
-const files = new Set([...commands.values()].map((entry) => entry.file));
-const queue = [...files].sort((a, b) => statSync(b).size - statSync(a).size).values();
+const queue = files.sort((a, b) => statSync(b).size - statSync(a).size).values();
 async function work() {
   for (const file of queue) {
     await promisify(execFile)('clang-tidy', ['--quiet', '-p', out, file], {

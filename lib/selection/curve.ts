@@ -75,13 +75,18 @@ export function fittedPositions({
   return [...lambda.keys()].filter((k) => reached[k] === 1).sort((a, b) => lambda[b] - lambda[a]);
 }
 
+/** Equal counts of errors, spread otherwise over the folds, give means that round apart. */
+const TIE_SHARE = 64 * Number.EPSILON;
+
 /** The models of `order` run from the simplest on, and among equal scores the simpler wins. */
 export function chooseAmong(
   order: readonly number[],
   { mean, standardError }: Curve,
   sign: number,
 ): Choice {
-  const bestIndex = order.reduce((best, k) => (sign * mean[k] < sign * mean[best] ? k : best));
+  const lowest = order.reduce((best, k) => (sign * mean[k] < sign * mean[best] ? k : best));
+  const rounding = TIE_SHARE * Math.abs(mean[lowest]);
+  const bestIndex = order.find((k) => Math.abs(mean[k] - mean[lowest]) < rounding) ?? lowest;
   const limit = sign * mean[bestIndex] + standardError[bestIndex];
   return {
     bestIndex,

@@ -17,11 +17,11 @@ stored <- if (problem$form == "sparse") lapply(marginals, Matrix, sparse = TRUE)
 glmnet.control(fdev = 0, devmax = 1)
 before <- peak()
 x <- Reduce(function(x, own) kronecker(own, x), stored)
-used <- system.time(fit <- glmnet(x, y, problem$family, standardize = FALSE))
+used <- system.time(fit <- glmnet(x, y, problem$family, standardize = FALSE, intercept = FALSE))
 added <- peak() - before
 
 objectives <- sapply(seq_along(fit$lambda), function(k) {
-  link <- fit$a0[[k]] + as.numeric(x %*% fit$beta[, k])
+  link <- as.numeric(x %*% fit$beta[, k])
   loss <- if (problem$family == "poisson") exp(link) - y * link else (y - link)^2 / 2
   mean(loss) + fit$lambda[k] * sum(abs(fit$beta[, k]))
 })

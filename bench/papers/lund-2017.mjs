@@ -1,6 +1,7 @@
-// Lund, Vincent and Hansen (2017) on simulated arrays: the fit of glmnet without forming the design,
-// and the error on hidden blocks along the path. It needs R with glmnet, and Linux for R's memory.
-//   node bench/papers/lund-2017.mjs [glmnet] [blocks] [--replicates 5] [--hours 24]
+// Lund, Vincent and Hansen (2017) on simulated arrays: time and memory against glmnet as the design
+// grows, and the error on hidden blocks along the path. As in the paper, no model has an intercept.
+// It needs R with glmnet, and Linux for R's memory.
+//   node bench/papers/lund-2017.mjs [glmnet] [blocks] [--replicates 3] [--hours 24] [--ground city]
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -9,21 +10,35 @@ import { certifiedGap, inFreshProcess, measure } from '../fused/measure.mjs';
 import { figure, generator, mean, printHeader, printMachine, printRow, whole } from './support.mjs';
 
 const PEER = fileURLToPath(new URL('lund-2017.R', import.meta.url));
+/** The paper's cells to a spline: 5 for its neuron data, and 4 for its taxi counts. */
+const CELLS_PER_SPLINE = { gaussian: 5, poisson: 4 };
 const RACES = [
-  { family: 'gaussian', shape: [25, 25, 50], basisSizes: [5, 5, 10] },
-  { family: 'poisson', shape: [17, 41, 24], basisSizes: [5, 11, 6] },
-];
+  ...[25, 50, 100].map((times) => ({ family: 'gaussian', shape: [25, 25, times] })),
+  ...[12, 24].map((hours) => ({ family: 'poisson', shape: [17, 41, hours] })),
+].map(({ family, shape }) => ({
+  ...{ family, shape },
+  basisSizes: shape.map((cells) => Math.max(Math.ceil(cells / CELLS_PER_SPLINE[family]), 5)),
+}));
 const TAXI_PLACES = [33, 81];
 const HIDDEN_BLOCKS = 19;
 
+/** The lasting factor of a place's rate, from a normal draw and its position in the unit square. */
+const GROUNDS = {
+  even: (draw) => Math.exp(0.3 * draw),
+  // An island of busy and quiet streets, with next to no counts in the water.
+  city: (draw, u, v) => (Math.hypot(u - 0.5, v - 0.5) < 0.5 ? 1 : 1e-3) * Math.exp(draw),
+};
+
 /** Counts by place and hour: hot spots with their own rush hours, and a lasting quirk of each place. */
-function drawCounts([across, along, hours], random) {
+function drawCounts([across, along, hours], random, ground = GROUNDS.even) {
   const { uniform, normal, poisson } = random;
   const spots = Array.from({ length: 8 }, () => ({
     ...{ i: across * uniform(), j: along * uniform(), hour: 24 * uniform() },
     ...{ width: (0.08 + 0.12 * uniform()) * across, height: 5 + 25 * uniform() },
   }));
-  const quirks = Array.from({ length: across * along }, () => Math.exp(0.3 * normal()));
+  const quirks = Array.from({ length: across * along }, (_, place) =>
+    ground(normal(), ((place % across) + 0.5) / across, (Math.floor(place / across) + 0.5) / along),
+  );
   return Float64Array.from({ length: across * along * hours }, (_, cell) => {
     const [place, hour] = [cell % quirks.length, Math.floor(cell / quirks.length)];
     const [i, j] = [place % across, Math.floor(place / across)];
@@ -50,7 +65,7 @@ function drawArray({ family, shape }) {
 const fitOurs = inFreshProcess(import.meta.url, ({ race, marginals, lambda }) => {
   const { family } = race;
   const [x, y] = [kronecker(marginals), drawArray(race)];
-  const estimator = new Lasso({ family, lambda, standardize: false });
+  const estimator = new Lasso({ family, lambda, standardize: false, intercept: false });
   const {
     result: path,
     cpuSeconds,
@@ -98,23 +113,23 @@ function drawPlaces([across, along], { integer }) {
   return new Set(corners.flatMap((corner) => steps.map((step) => corner + step)));
 }
 
-async function hiddenBlocks({ replicates, hours }) {
+async function hiddenBlocks({ replicates, hours, ground }) {
   const shape = [...TAXI_PLACES, Number(hours)];
   printHeader([
-    ...['cells', 'hidden places', 'best model of 100', 'its mean squared error'],
-    ...['that of the first', 'of the last', 'CPU s'],
+    ...['cells', 'ground', 'hidden places', 'best model of 100', 'its mean squared error'],
+    ...["the first's over that", "the last's", 'CPU s'],
   ]);
   for (let replicate = 0; replicate < Number(replicates); replicate += 1) {
     const random = generator(replicate);
-    const counts = drawCounts(shape, random);
+    const counts = drawCounts(shape, random, GROUNDS[ground]);
     const places = drawPlaces(shape, random);
     const isHidden = (cell) => places.has(cell % (shape[0] * shape[1]));
     const hidden = [...counts.keys()].filter(isHidden);
     const y = counts.map((count, cell) => (isHidden(cell) ? Number.NaN : count));
     const start = process.cpuUsage();
     // A criterion fits the path just once. Its own choice is not used.
-    const options = { family: 'poisson', criterion: 'bic', lambdaCount: 100, threads: 1 };
-    const smoothed = await smoothArray(y, shape, options);
+    const options = { family: 'poisson', intercept: false, criterion: 'bic', lambdaCount: 100 };
+    const smoothed = await smoothArray(y, shape, { ...options, threads: 1 });
     const { user, system } = process.cpuUsage(start);
     certifiedGap(smoothed.choice.path);
     const errors = Array.from(smoothed.choice.lambda, (_, k) => {
@@ -123,8 +138,8 @@ async function hiddenBlocks({ replicates, hours }) {
     });
     const least = Math.min(...errors);
     printRow([
-      ...[shape.join(' × '), whole(places.size), errors.indexOf(least) + 1],
-      ...[least, errors[0], errors.at(-1), (user + system) / 1e6],
+      ...[shape.join(' × '), ground, whole(places.size), errors.indexOf(least) + 1],
+      ...[least, errors[0] / least, figure(errors.at(-1) / least, 4), (user + system) / 1e6],
     ]);
   }
 }
@@ -132,10 +147,12 @@ async function hiddenBlocks({ replicates, hours }) {
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
-    replicates: { type: 'string', default: '5' },
+    replicates: { type: 'string', default: '3' },
     hours: { type: 'string', default: '24' },
+    ground: { type: 'string', default: 'city' },
   },
 });
+if (!Object.hasOwn(GROUNDS, values.ground)) throw new Error('--ground must be even or city.');
 printMachine();
 for (const [name, part] of Object.entries({ glmnet: againstGlmnet, blocks: hiddenBlocks })) {
   if (positionals.length === 0 || positionals.includes(name)) await part(values);

@@ -1,16 +1,26 @@
-// Table 1 of Kang and Shin: node bench/papers/kang-shin.mjs [replicates] [defaults | capped] [10 | 50]
+// Table 1 of Kang and Shin: node bench/papers/kang-shin.mjs [--replicates 2] [--cols 10] [--power 1]
+import { parseArgs } from 'node:util';
 import { crossValidate, KernelGradientSelector } from 'sparsepath';
 import { MODELS, simulate } from './kang-design.mjs';
 import { mean, printHeader, printMachine, printRow } from './support.mjs';
 
-const REPLICATES = Number(process.argv[2] ?? 2);
-const USES_DEFAULTS = process.argv[3] === 'defaults';
-/** Larger models would take most of the time. The cap also limits the false positives. */
-const OPTIONS = USES_DEFAULTS ? {} : { standardize: false, maxGroups: 6 };
+const { values } = parseArgs({
+  options: {
+    replicates: { type: 'string', default: '2' },
+    cols: { type: 'string' },
+    power: { type: 'string' },
+  },
+});
+const REPLICATES = Number(values.replicates);
+/** The paper's simulations leave the columns as they are drawn. */
+const OPTIONS = {
+  standardize: false,
+  adaptive: values.power ? { power: Number(values.power) } : true,
+};
 const ALL_CELLS = [10, 50].flatMap((cols) =>
   ['binomial', 'squaredHinge'].map((family) => ({ cols, family })),
 );
-const CELLS = ALL_CELLS.filter(({ cols }) => cols === Number(process.argv[4] ?? cols));
+const CELLS = ALL_CELLS.filter(({ cols }) => cols === Number(values.cols ?? cols));
 
 /** For each cell: the mean false positives, the share of exact recoveries and the test error. */
 const PUBLISHED = {
@@ -24,12 +34,26 @@ function isExact({ selected }) {
   return selected.join() === '0,1';
 }
 
+const LOSSES = {
+  binomial: (margin) => Math.log1p(Math.exp(-margin)),
+  squaredHinge: (margin) => Math.max(0, 1 - margin) ** 2,
+};
+
+/** The model that `metric: 'deviance'` would choose, without fitting the folds again. */
+function bestByDeviance(cv, y, family) {
+  const losses = Array.from(cv.lambda, (_, index) =>
+    mean(cv.predictions({ type: 'link', index }).map((link, row) => LOSSES[family](y[row] * link))),
+  );
+  return cv.path.at(losses.indexOf(Math.min(...losses)));
+}
+
 async function replicate(model, { cols, family }, index) {
   const seed = `${model} ${cols} ${family} ${index}`;
   const { x, y } = simulate(model, 500, cols, seed);
   const fresh = simulate(model, 1000, cols, `test ${seed}`);
   const selector = new KernelGradientSelector({ family, ...OPTIONS });
-  const { best, oneStandardError } = await crossValidate(selector, x, y, { threads: 1 });
+  const cv = await crossValidate(selector, x, y, { threads: 1, predictions: true });
+  const { best, oneStandardError, path } = cv;
   const found = best.selected.filter((col) => col < 2).length;
   const classes = best.predict(fresh.x, { type: 'class' });
   return {
@@ -37,6 +61,8 @@ async function replicate(model, { cols, family }, index) {
     falsePositives: best.selected.length - found,
     isExact: isExact(best),
     isSimplerExact: isExact(oneStandardError),
+    isDevianceExact: isExact(bestByDeviance(cv, y, family)),
+    isOnPath: [...path].some(isExact),
     error: mean(classes.map((own, row) => own !== fresh.y[row])),
   };
 }
@@ -72,6 +98,7 @@ for (const model of Object.keys(MODELS)) {
 }
 const countOf = (name) => all.filter((run) => run[name]).length;
 console.log(
-  `Exact in ${all.length} runs: best ${countOf('isExact')}, oneStandardError ${countOf('isSimplerExact')}. ` +
+  `Exact in ${all.length} runs: best ${countOf('isExact')}, oneStandardError ${countOf('isSimplerExact')}, ` +
+    `best by deviance ${countOf('isDevianceExact')}, some model of the path ${countOf('isOnPath')}. ` +
     `Most false positives: ${Math.max(...all.map((run) => run.falsePositives))}.`,
 );

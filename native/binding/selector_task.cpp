@@ -24,7 +24,7 @@ SelectorSettings readSelectorSettings(const Fields& request) {
           .standardize = request.flag("standardize"),
           .lambda = request.numbers("positions"),
           .lambdaCount = request.integer("lambdaCount"),
-          .lambdaMinRatio = request.number("lambdaMinRatio"),
+          .lambdaMinRatio = ifGiven("lambdaMinRatio"),
           .maxGroups = request.number("maxGroups"),
           .tolerance = request.number("tolerance"),
           .isFold = request.flag("isFold")};

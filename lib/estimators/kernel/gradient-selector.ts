@@ -30,7 +30,7 @@ export interface KernelGradientSelectorOptions {
   readonly neighbours?: number;
   /**
    * Weighs each column by the inverse size of a pilot classifier's derivative, to a `power`
-   * (default: 1). The pilot's `ridge` is by default tuned. Default: true.
+   * (default: 4, or 1 for `'laplace'`). The pilot's `ridge` is by default tuned. Default: true.
    */
   readonly adaptive?: boolean | { readonly power?: number; readonly ridge?: number };
   /** The weight θ₀ of the ridge penalty on the joint classifier. Default: 1. */
@@ -41,7 +41,10 @@ export interface KernelGradientSelectorOptions {
   readonly standardize?: boolean;
   /** Default: 25. */
   readonly lambdaCount?: number;
-  /** The last lambda over the first, at which no column is selected. Default: 0.1. */
+  /**
+   * The last lambda over the first, at which no column is selected. Default: 0.1 over the median
+   * weight of a column, and at least 0.001.
+   */
   readonly lambdaMinRatio?: number;
   /** Ends the path before a model has more columns than this. */
   readonly maxGroups?: number;
@@ -50,14 +53,7 @@ export interface KernelGradientSelectorOptions {
 }
 
 type Defaulted =
-  | 'family'
-  | 'kernel'
-  | 'adaptive'
-  | 'ridgeWeight'
-  | 'standardize'
-  | 'lambdaCount'
-  | 'lambdaMinRatio'
-  | 'tolerance';
+  'family' | 'kernel' | 'adaptive' | 'ridgeWeight' | 'standardize' | 'lambdaCount' | 'tolerance';
 type Settings = KernelGradientSelectorOptions &
   Required<Pick<KernelGradientSelectorOptions, Defaulted>>;
 
@@ -67,6 +63,9 @@ const MOST = 1e50;
 const IN_RANGE = `be from ${LEAST} to ${MOST}`;
 const isInRange = (value: number): boolean => value >= LEAST && value <= MOST;
 const scale = numberThat(isInRange, IN_RANGE);
+
+/** An idle column's Gaussian norm is within a factor of 1.5 or so of a true one's. */
+const POWERS: Readonly<Record<SelectorKernel, number>> = { gaussian: 4, laplace: 1 };
 
 /** The kernel, the pairs' weights and losses, and the workspace of the eigenvectors or a refit. */
 const SQUARES_HELD = 7;
@@ -102,7 +101,7 @@ const readOptions = optionReader('KernelGradientSelector', {
   ),
   standardize: v.optional(v.boolean('be true or false'), true),
   lambdaCount: v.optional(pathEntries.lambdaCount.wrapped, 25),
-  lambdaMinRatio: v.optional(pathEntries.lambdaMinRatio.wrapped, 0.1),
+  lambdaMinRatio: v.optional(pathEntries.lambdaMinRatio.wrapped),
   maxGroups: pathEntries.maxGroups,
   tolerance: pathEntries.tolerance,
 });
@@ -139,7 +138,7 @@ function requestFields(settings: Settings, data: PathData): object {
     ...plain,
     memoryShare: memoryShareOf(data, data.positions.length || settings.lambdaCount),
     loss: family,
-    adaptivePower: adaptive ? (pilot.power ?? 1) : 0,
+    adaptivePower: adaptive ? (pilot.power ?? POWERS[settings.kernel]) : 0,
     pilotRidge: pilot.ridge,
     refitBandwidth: refit?.bandwidth,
     refitRidge: refit?.ridge,

@@ -14,11 +14,22 @@ constexpr double kLeastCrossShare = 1e-9;
 constexpr double kPilotGap = 1e-12;
 /** A constant has nothing to tune. */
 constexpr double kConstantRidge = 0x1p-14;
+/** The end of the default grid over its start, if all columns weigh the same, and at the least. */
+constexpr double kEvenMinRatio = 0.1;
+constexpr double kLeastMinRatio = 1e-3;
 
 MatrixView copyColumns(MatrixView matrix, Indices columns, Vector& storage) {
   const MatrixView out = matrixIn(storage, matrix.rows, length(columns));
   for (Index k = 0; k < out.cols; ++k) std::ranges::copy(columnOf(matrix, columns[k]), &out(0, k));
   return out;
+}
+
+/** A column's weight delays its entry, so a fixed end would cut weak true columns off. */
+double defaultMinRatio(Vector columnWeights) {
+  std::erase(columnWeights, kInfinity);
+  if (columnWeights.empty()) return kEvenMinRatio;
+  std::ranges::sort(columnWeights);
+  return std::max(kEvenMinRatio / columnWeights[columnWeights.size() / 2], kLeastMinRatio);
 }
 
 class SelectorTracer {
@@ -130,9 +141,10 @@ class SelectorTracer {
       path_.stopReason = "nothingToSelect";
       return {1};
     }
+    const double minRatio = settings_.lambdaMinRatio.value_or(defaultMinRatio(path_.columnWeights));
     Vector grid(settings_.lambdaCount, entry);
     for (Index k = 1; k < length(grid); ++k) {
-      grid[k] *= std::pow(settings_.lambdaMinRatio, static_cast<double>(k) / (length(grid) - 1));
+      grid[k] *= std::pow(minRatio, static_cast<double>(k) / (length(grid) - 1));
     }
     return grid;
   }

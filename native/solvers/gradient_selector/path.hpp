@@ -24,7 +24,7 @@ struct SelectorSettings {
   /** Descending. If it is empty, the next two make one. */
   Vector lambda;
   Index lambdaCount = 1;
-  double lambdaMinRatio = 1;
+  std::optional<double> lambdaMinRatio;
   double maxGroups = kInfinity;
   double tolerance = 0;
   /** Asks for the links of the rows of weight 0, and for no degrees of freedom. */

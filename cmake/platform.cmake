@@ -18,6 +18,11 @@ else()
   add_compile_options(-fsigned-char -ffp-contract=off -Wno-psabi)
 endif()
 
+# A false alarm of GCC 13 and later, on loops over a span that a temporary has returned.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+  add_compile_options(-Wno-dangling-reference)
+endif()
+
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   # Only the pthread build of OpenBLAS is safe to call from several threads at once.
   find_library(OPENBLAS_LIBRARY libopenblas.a PATH_SUFFIXES openblas-pthread REQUIRED)
@@ -47,6 +52,8 @@ function(link_as_addon target)
     execute_process(COMMAND ${CMAKE_DLLTOOL} -d ${CMAKE_JS_NODELIB_DEF} -l ${imports})
     target_link_libraries(${target} PRIVATE ${imports})
     target_link_options(${target} PRIVATE -static LINKER:--gc-sections)
+    # Where cmake-js puts it on other systems.
+    set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY Release)
   else()
     # Without nodelete, Node unloads the addon when the last worker that uses it ends.
     target_link_options(${target} PRIVATE

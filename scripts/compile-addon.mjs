@@ -35,6 +35,8 @@ const env = {
 
 function cmakeJs(...args) {
   const program = createRequire(import.meta.url).resolve('cmake-js/bin/cmake-js');
+  // On Windows cmake-js would ask for Visual Studio, whose compiler cannot build the core.
+  if (process.platform === 'win32') args.push('--generator', 'Ninja');
   execFileSync(process.execPath, [program, ...args, '--out', out, '--log-level', 'warn'], {
     stdio: 'inherit',
     env,

@@ -4,6 +4,7 @@ import { chmodSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { build } from 'rolldown';
+import { keepLicenses } from './package-licenses.mjs';
 
 const require = createRequire(import.meta.url);
 rmSync('dist', { recursive: true, force: true });
@@ -32,7 +33,7 @@ const sources = readdirSync('lib', { recursive: true }).filter((name) => name.en
 await build({
   input: Object.fromEntries(sources.map((name) => [name.slice(0, -3), resolve('lib', name)])),
   platform: 'node',
-  plugins: [keepApart],
+  plugins: [keepApart, keepLicenses],
   output: {
     dir: 'dist',
     format: 'cjs',
@@ -56,6 +57,7 @@ chmodSync('dist/cli/main.js', 0o755);
 const { output } = await build({
   input: 'lib/model/index.ts',
   platform: 'browser',
+  plugins: [keepLicenses],
   external: /^node:/,
   treeshake: { moduleSideEffects: false },
   output: { file: 'dist/model.mjs', format: 'esm', comments: false },

@@ -41,6 +41,8 @@ export interface FusedRequest extends FusedData {
   readonly tuning: Tuning;
   readonly seed: number;
   readonly maxClusters: number;
+  /** Stops after this many fits. The result's `lambda` is then the whole grid. */
+  readonly mostFits?: number;
   readonly tolerance: number;
 }
 

@@ -117,6 +117,8 @@ export interface SeparableRequest {
   readonly lambdaMinRatio: number;
   readonly maxGroups?: number;
   readonly start?: { lambda: number; intercepts: Float64Array; coefficients: Float64Array };
+  /** As native/solvers/separable/fit.hpp describes it. It asks for `onward`. */
+  readonly segment?: { length: number; continues: boolean; endsAtSeparation: boolean };
   /** Asks for `freedom`, which is exact for up to this many coefficients. */
   readonly mostExact?: number;
   readonly refit?: RefitRequest;
@@ -195,6 +197,10 @@ export interface SeparableResult extends Scores {
   readonly hazardRows: Float64Array;
   readonly logHazards: Lists;
   readonly freedom?: Freedom;
+  /** Of a segment: its whole grid, and its last model before any refit. */
+  readonly onward?: Readonly<
+    Record<'grid' | 'intercepts' | 'columns' | 'coefficients', Float64Array>
+  >;
   readonly covariance?: Covariance;
 }
 

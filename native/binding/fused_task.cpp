@@ -51,7 +51,8 @@ FusedTask::FusedTask(const Fields& request)
     : options_{{request.numbers("lambda"), request.integer("lambdaCount"),
                 request.number("lambdaMinRatio")},
                request.number("tolerance"),
-               request.number("maxClusters")} {}
+               request.number("maxClusters"),
+               request.has("mostFits") ? request.number("mostFits") : kInfinity} {}
 
 void FusedTask::run(Team& team, Host& host) {
   path_ = fit(options_, team, [&](Index completed, Index total) { host.report(completed, total); });

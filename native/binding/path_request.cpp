@@ -105,6 +105,11 @@ PathRequest readPathRequest(const Fields& fields, Index rows, Index cols) {
     request.start = {start.number("lambda"), start.numbers("intercepts", outputs),
                      start.numbers("coefficients", cols * outputs)};
   }
+  if (fields.has("segment")) {
+    const Fields segment(fields["segment"]);
+    request.segment = {segment.integer("length"), segment.flag("continues"),
+                       segment.flag("endsAtSeparation")};
+  }
   if (fields.has("maxGroups")) request.maxGroups = fields.number("maxGroups");
   if (fields.has("mostExact")) request.mostExact = fields.integer("mostExact");
   if (fields.has("refit")) {

@@ -57,9 +57,11 @@ class SeparableTask final : public Task {
     request_.family.user = [&](Values y, Values eta) { return host.evaluate(y, eta); };
     const Matrix& x = x_->get(team);
     if (whole_ && heldOut_) subtractHeldOut(*whole_, x, request_, *heldOut_, team);
+    if (whole_ && !heldOut_) request_.covariance = std::move(whole_);
     path_ = fitPath(x, request_, team,
                     [&](Index completed, Index total) { host.report(completed, total); });
-    if (heldOut_) scores_ = exchangeForScores(path_, x, request_, *heldOut_, team);
+    if (!heldOut_ || path_.models.empty()) return;
+    scores_ = exchangeForScores(path_, x, request_, *heldOut_, team);
   }
 
   [[nodiscard]] Napi::Value result(Napi::Env env) const override {
@@ -87,12 +89,24 @@ class SeparableTask final : public Task {
     columns.putLists("groups", [](Model model) { return Indices(model.groups); });
     columns.putLists("groupNorms", [](Model model) { return Values(model.groupNorms); });
     columns.putLists("logHazards", [](Model model) { return Values(model.logHazards); });
+    if (request_.segment) out.Set("onward", onward(env));
     if (request_.mostExact) out.Set("freedom", freedom(env));
     if (path_.covariance) out.Set("covariance", writeCovariance(env, *path_.covariance));
     return out;
   }
 
  private:
+  /** What the next segment needs. */
+  [[nodiscard]] Napi::Object onward(Napi::Env env) const {
+    const auto& [intercepts, columns, coefficients] = path_.lastPenalised;
+    Napi::Object out = Napi::Object::New(env);
+    out.Set("grid", toFloat64Array(env, path_.grid));
+    out.Set("intercepts", toFloat64Array(env, intercepts));
+    out.Set("columns", toFloat64Array(env, Vector(columns.begin(), columns.end())));
+    out.Set("coefficients", toFloat64Array(env, coefficients));
+    return out;
+  }
+
   [[nodiscard]] Napi::Object freedom(Napi::Env env) const {
     Napi::Object out = Napi::Object::New(env);
     out.Set("groupSizes", toFloat64Array(env, path_.groupSizes));

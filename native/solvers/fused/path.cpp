@@ -20,6 +20,7 @@ void traceFusedPath(const FusedOptions& options, const std::function<FusedFit(do
   const Index total = length(path.lambda);
   path.fitAt.resize(total);
   for (const Index at : descendingOrder(path.lambda)) {
+    if (static_cast<double>(path.fits.size()) >= options.mostFits) return;
     if (!path.capped) {
       FusedFit fit = solve(path.lambda[at]);
       requireInRange(allFinite(fit.values) && allFinite(fit.coefficients) && !std::isnan(fit.gap));

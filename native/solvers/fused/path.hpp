@@ -13,6 +13,8 @@ struct FusedOptions {
   double tolerance = 0;
   /** The most clusters or segments that a model after the first may have. */
   double maxClusters = kInfinity;
+  /** Stops after this many fits, and leaves `lambda` whole, for the caller to go on with. */
+  double mostFits = kInfinity;
 };
 
 /** One model of a fused path. Each engine says what its lists hold. */

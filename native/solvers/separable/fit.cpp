@@ -148,17 +148,24 @@ class PathFitter {
     const bool isGiven = !request_.grid.values.empty();
     const Vector grid = isGiven ? request_.grid.values : defaultGrid();
     const IndexList order = descendingOrder(grid);
-    const bool mayNeedStandIn = request_.maxGroups < kInfinity || refitter_;
-    if (mayNeedStandIn) last_ = fit(std::max(solver_.lambdaMax(), grid[order[0]]));
+    const PathSegment segment = request_.segment.value_or(PathSegment{length(grid)});
+    const bool keepsLength = isGiven && !segment.continues;
+    const bool endsAtSeparation = !isGiven || segment.endsAtSeparation;
+    if (segment.continues) {
+      last_.emplace();
+    } else if (request_.maxGroups < kInfinity || refitter_) {
+      last_ = fit(std::max(solver_.lambdaMax(), grid[order[0]]));
+    }
 
-    path_.models.resize(grid.size());
+    if (request_.segment) path_.grid = grid;
+    path_.models.resize(std::min(length(grid), segment.length));
     for (Index done = 0; done < length(path_.models);) {
       problem_.team.checkCancelled();
       const Index index = order[done];
       path_.models[index] = next(grid[index]);
-      if (isGiven || path_.models[index].reached) ++done;
-      if (!isGiven && path_.separated) path_.ending = Ending::separation;
-      if (!isGiven && path_.ending != Ending::completed) path_.models.resize(done);
+      if (keepsLength || path_.models[index].reached) ++done;
+      if (endsAtSeparation && path_.separated) path_.ending = Ending::separation;
+      if (!keepsLength && path_.ending != Ending::completed) path_.models.resize(done);
       onProgress(done, length(path_.models));
     }
     return std::move(path_);
@@ -174,6 +181,7 @@ class PathFitter {
   /** There is no model if it has no refit. */
   std::optional<FittedModel> fit(double lambda) {
     Solution solution = solver_.solve(lambda);
+    if (request_.segment) path_.lastPenalised = standardized_.toCallerScale(solution.predictor);
     if (refitter_ && !refitter_->refit(solution)) {
       path_.refitFailure = refitter_->failure();
       if (!last_) throw refitError(path_.refitFailure);

@@ -16,6 +16,16 @@ struct EarlierModel {
   Vector coefficients;
 };
 
+/** Asks for the next part of a path that is fitted in parts. Given lambdas must descend. */
+struct PathSegment {
+  /** The most lambdas to fit. */
+  Index length = 0;
+  /** Whether an earlier part has a model. Nothing then stands in after an ending. */
+  bool continues = false;
+  /** Whether the given lambdas come from a default grid, which separation ends. */
+  bool endsAtSeparation = false;
+};
+
 /** A path of the lasso family. Every size agrees with the matrix, and every number is in range. */
 struct PathRequest {
   Family family;
@@ -28,6 +38,7 @@ struct PathRequest {
   PenaltyOptions penalty;
   Grid grid;
   EarlierModel start;
+  std::optional<PathSegment> segment;
   /** The most penalised groups that a model may have. */
   double maxGroups = kInfinity;
   /** Asks for each model's `freedom`, which is exact for up to this many coefficients. */
@@ -61,6 +72,9 @@ struct FittedPath {
   bool truncated = false;
   /** As `Standardized::size`, if `freedom` is measured. */
   Vector groupSizes;
+  /** Of a segment: its whole grid, and its last model before any refit, on the caller's scale. */
+  Vector grid;
+  LinearPredictor lastPenalised;
   std::optional<KnownCovariance> covariance;
 };
 

@@ -3,11 +3,13 @@ import { closest, distance } from 'fastest-levenshtein';
 export type ErrorCode =
   | 'ABORTED'
   | 'ADDON_UNAVAILABLE'
+  | 'CHECKPOINT_MISMATCH'
   | 'INVALID_FILE'
   | 'INVALID_INPUT'
   | 'INVALID_MODEL'
   | 'INVALID_OPTION'
   | 'INVALID_RESPONSE'
+  | 'MISSING_SHARES'
   | 'MPI_FAILED'
   | 'NO_REFIT'
   | 'NOT_FINITE'

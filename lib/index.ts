@@ -1,4 +1,6 @@
 export type { Progress } from './addon/run.js';
+export type { Share, SharedCheckpoint } from './checkpoint/options.js';
+export { mergeShares, runShare } from './checkpoint/shares.js';
 export type { MappedMatrix } from './data/mapped.js';
 export type { Survival } from './data/survival.js';
 export type { Column, NumberColumn, Table, TextColumn } from './data/table.js';

@@ -12,6 +12,7 @@ import { type FitFlags, holdsRowsOut } from './fit-flags.js';
 import { flagError, kebabCase, refuseFlags } from './flag-values.js';
 import type { Problem } from './problem.js';
 import { withProgress } from './progress.js';
+import type { Checkpoint } from './sharing.js';
 
 export interface Choice {
   readonly result: HeldOutResult | CriteriaResult;
@@ -50,7 +51,12 @@ function withSuspicion(warning: Warning, cv: HeldOutResult): Warning {
   return { ...warning, message: `${warning.message} ${advice}` };
 }
 
-export async function chooseModel(problem: Problem, plan: Plan, flags: FitFlags): Promise<Choice> {
+export async function chooseModel(
+  problem: Problem,
+  plan: Plan,
+  flags: FitFlags,
+  checkpoint: Checkpoint,
+): Promise<Choice> {
   const { x, y, rowData, splitting } = problem;
   const { grid, laterRefit } = plan;
   // Both functions take either kind of estimator, and check the options for it.
@@ -60,7 +66,7 @@ export async function chooseModel(problem: Problem, plan: Plan, flags: FitFlags)
   const run = { ...rowData, seed, threads, copy: false };
   if (holdsRowsOut(choose)) {
     const predictions = flags.report !== undefined;
-    const options = { ...run, ...splitting, folds, repeats, metric, grid, predictions };
+    const options = { ...run, ...splitting, folds, repeats, metric, grid, predictions, checkpoint };
     const result = await withProgress('Cross-validating', (onProgress) =>
       crossValidate(estimator, x, y, {
         ...options,
@@ -81,6 +87,7 @@ export async function chooseModel(problem: Problem, plan: Plan, flags: FitFlags)
     informationCriteria(estimator, x, y, {
       ...run,
       criterion: choose,
+      checkpoint,
       ...(dispersion !== undefined && { dispersion: dispersion as number }),
       onProgress,
     }),

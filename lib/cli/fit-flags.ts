@@ -13,6 +13,7 @@ import {
   type Variant,
   variantOf,
 } from './flag-values.js';
+import { addSharingFlags, type SharingFlags } from './sharing.js';
 import { addStepFlags, STEP_METHODS, type StepFlags, type StepMethod } from './step-flags.js';
 
 type Columns = readonly string[];
@@ -100,6 +101,7 @@ export interface FitFlags
     ModelFlags,
     StepFlags,
     ChoiceFlags,
+    SharingFlags,
     OutputFlags {}
 
 function addRoleFlags(command: Command): void {
@@ -202,4 +204,5 @@ export function addFitFlags(command: Command): void {
     .option('--out <file>', 'save the model as JSON')
     .option('--report <file>', 'write one HTML page that explains the model')
     .option('--json', 'print one JSON object');
+  addSharingFlags(command);
 }

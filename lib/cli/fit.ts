@@ -10,6 +10,7 @@ import { flagError, refuseFlags } from './flag-values.js';
 import { matrixProblem } from './matrix-problem.js';
 import type { Problem } from './problem.js';
 import { inCommandTerms } from './reword.js';
+import { type Checkpoint, requireSharingFlags, sharedAsAsked } from './sharing.js';
 import { planStepEstimator, requireStepFlags } from './step-estimator.js';
 import { isStepMethod, STEP_FLAGS } from './step-flags.js';
 import { summaryJson, summaryText } from './summary.js';
@@ -42,12 +43,13 @@ function commandLine(): string {
 async function planAndChoose(
   problem: Problem,
   flags: FitFlags,
+  checkpoint: Checkpoint,
 ): Promise<Choice & { title: string }> {
   const { method } = flags;
   const plan = isStepMethod(method)
     ? planStepEstimator(method, problem, flags)
     : planEstimator(method, problem, flags);
-  return { ...(await chooseModel(problem, plan, flags)), title: plan.title };
+  return { ...(await chooseModel(problem, plan, flags, checkpoint)), title: plan.title };
 }
 
 export async function fitCommand(file: string, flags: FitFlags): Promise<void> {
@@ -63,12 +65,17 @@ export async function fitCommand(file: string, flags: FitFlags): Promise<void> {
       'is for a LARS or stagewise --method',
     );
   requireChoosable(flags);
+  requireSharingFlags(flags);
   await requireOutputs(file, flags);
   const problem = await (holdsMatrix(file, flags) ? matrixProblem : tableProblem)(file, flags);
   const { notes } = problem;
   for (const note of notes) tell(`note: ${note}`);
 
-  const { title, ...choice } = await inCommandTerms(problem, planAndChoose(problem, flags));
+  const chosen = await sharedAsAsked(flags, (checkpoint) =>
+    inCommandTerms(problem, planAndChoose(problem, flags, checkpoint)),
+  );
+  if (!chosen) return;
+  const { title, ...choice } = chosen;
   const { result, model, warnings } = choice;
   for (const { message } of warnings) tell(`warning: ${message}`);
 

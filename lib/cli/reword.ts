@@ -19,6 +19,10 @@ function reworded(message: string, problem: Placing): string {
     .replace(OPTIONS, (option) => problem.flags?.[option] ?? `--${kebabCase(option)}`)
     .replace(SUBJECTS, (option) => (option === 'criterion' ? '--choose' : `--${option}`))
     .replace(/\bcleaning: "(\w+)"/, '--cleaning $1')
+    .replace(
+      /\bpredictions was (\w+) and is now \w+/,
+      (_, was) => `--report was ${was === 'true' ? '' : 'not '}given`,
+    )
     .replace(/^groups(?= cannot go with)/, '--fold-groups');
   const isOfValidation =
     message.startsWith('In validation') ||

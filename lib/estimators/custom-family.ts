@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import type { Evaluate } from '../addon/protocol.js';
-import { flag, isRecord } from '../data/schema.js';
+import { flag, isRecord, text } from '../data/schema.js';
 import { isList } from '../data/vectors.js';
 import { mismatch, throwIfAborted } from '../errors.js';
 import type { LinkName } from '../model/links.js';
@@ -25,11 +25,14 @@ export interface CustomFamily {
   readonly convex?: boolean;
   /** How an expected response gives η. Models predict by it. Default: `'identity'`. */
   readonly link?: LinkName;
+  /** Any text that changes whenever the loss does. A checkpoint needs it. */
+  readonly id?: string;
 }
 
 export const customEntries = {
   evaluate: v.function('be a function'),
   convex: v.optional(flag, false),
+  id: v.optional(text),
 };
 
 const PARTS = ['loss', 'gradient', 'curvature'] as const;

@@ -1,5 +1,7 @@
 import type { SeparableRequest } from '../addon/protocol.js';
-import { runAsync, runSync } from '../addon/run.js';
+import { fitLasso } from '../checkpoint/fits.js';
+import { checkpointEntries } from '../checkpoint/options.js';
+import { takeGently, takeNow } from '../checkpoint/steps.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import { checkAnyMatrix } from '../data/kronecker.js';
 import { type Matrix, readOffset, requireEntries } from '../data/matrix.js';
@@ -57,7 +59,7 @@ interface RunSettings {
   readonly seed: number;
 }
 
-const readFitOptions = optionReader('fit', fitEntries);
+const readFitOptions = optionReader('fit', { ...fitEntries, ...checkpointEntries });
 
 /** @internal The key of the method that cross-validation shares with `fit`. */
 export const prepare: unique symbol = Symbol('prepare');
@@ -88,7 +90,8 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
       this[prepare](x, y, run, run.copy ?? true),
       run.signal,
     );
-    return new Path(request, await runAsync(request, run), legend);
+    const result = await takeGently(fitLasso(this, x, request, run), run.signal);
+    return new Path(request, result, legend);
   }
 
   /** Fits the path and blocks until it is done. */
@@ -101,7 +104,7 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
     // Only a callback can touch x while the fit runs.
     const copy = run.copy ?? (run.onProgress ?? this.options.family.evaluate) !== undefined;
     const { request, legend } = finishNow(this[prepare](x, y, run, copy));
-    return new Path(request, runSync(request, run), legend);
+    return new Path(request, takeNow(fitLasso(this, x, request, run)), legend);
   }
 
   /** @internal */

@@ -53,7 +53,7 @@ export type ModelOf<Family> =
       : LinearModel;
 
 export type FamilySettings = { readonly name: FamilyName } & FamilyParameters &
-  Partial<Pick<CustomFamily, 'evaluate' | 'convex'>>;
+  Partial<Pick<CustomFamily, 'evaluate' | 'convex' | 'id'>>;
 
 export const familyOption: v.GenericSchema<unknown, FamilySettings> = named<FamilySettings>(
   Object.fromEntries(
@@ -66,7 +66,7 @@ export const familyOption: v.GenericSchema<unknown, FamilySettings> = named<Fami
 
 /** What a model keeps of its family's settings. */
 export function parametersOf(settings: FamilySettings): FamilyParameters | undefined {
-  const { name, evaluate: _evaluate, convex: _convex, ...parameters } = settings;
+  const { name, evaluate: _evaluate, convex: _convex, id: _id, ...parameters } = settings;
   return FAMILIES[name].parameters && Object.freeze(parameters);
 }
 

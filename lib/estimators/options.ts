@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { Control, Progress } from '../addon/run.js';
+import type { CheckpointOptions } from '../checkpoint/options.js';
 import type { Label } from '../data/labels.js';
 import { type Matrix, readDense } from '../data/matrix.js';
 import {
@@ -75,7 +76,7 @@ export interface GroupOptions<Family extends FamilyOption>
 }
 
 /** What belongs to one run of an estimator. */
-export interface FitOptions<Family = FamilyOption> extends Control {
+export interface FitOptions<Family = FamilyOption> extends Control, CheckpointOptions {
   /** One for each row. A weight of k counts the row k times. */
   readonly weights?: ArrayLike<number>;
   /** One for each row and output, added to the linear predictor. */

@@ -1,5 +1,8 @@
 import type { PathRequest, PathResult } from '../addon/path-protocol.js';
-import { type Control, runAsync, runSync } from '../addon/run.js';
+import type { Control } from '../addon/run.js';
+import { fitAlongAxis } from '../checkpoint/fits.js';
+import { type CheckpointOptions, checkpointEntries } from '../checkpoint/options.js';
+import { takeGently, takeNow } from '../checkpoint/steps.js';
 import { checkMatrix, type Matrix, readOffset, requireEntries } from '../data/matrix.js';
 import { optionReader } from '../data/schema.js';
 import { finishGently, finishNow, type Sliced } from '../data/slices.js';
@@ -14,7 +17,7 @@ import { fitEntries } from './options.js';
 import type { PathPlan, PathTraining } from './path-plan.js';
 
 /** What belongs to one run of a LARS, stagewise, kernel or transformation estimator. */
-export interface PathFitOptions extends Control {
+export interface PathFitOptions extends Control, CheckpointOptions {
   /** One for each row. A weight of k counts the row k times. */
   readonly weights?: ArrayLike<number>;
   /** One for each row, added to the linear predictor. */
@@ -29,7 +32,7 @@ export interface PathFitOptions extends Control {
 
 const { start: _start, lambda: positionsEntry, ...runEntries } = fitEntries;
 export const pathFitEntries = { ...runEntries, at: positionsEntry };
-const readFitOptions = optionReader('fit', pathFitEntries);
+const readFitOptions = optionReader('fit', { ...pathFitEntries, ...checkpointEntries });
 
 /** @internal */
 export interface PathRun {
@@ -78,7 +81,10 @@ export abstract class PathEstimator<
   async fit(x: Matrix | Design, y: Y, options?: PathFitOptions): Promise<Fitted> {
     const run = readFitOptions(options);
     const training = await finishGently(this[prepare](x, y, run, run.copy ?? true), run.signal);
-    return this.pathOf(training, await runAsync(training.request, run));
+    return this.pathOf(
+      training,
+      await takeGently(fitAlongAxis(this, x, training, run), run.signal),
+    );
   }
 
   /** Fits the path and blocks until it is done. */
@@ -86,7 +92,7 @@ export abstract class PathEstimator<
     const run = readFitOptions(options);
     // Only a callback can touch x while the fit runs.
     const training = finishNow(this[prepare](x, y, run, run.copy ?? run.onProgress !== undefined));
-    return this.pathOf(training, runSync(training.request, run));
+    return this.pathOf(training, takeNow(fitAlongAxis(this, x, training, run)));
   }
 
   /** @internal */

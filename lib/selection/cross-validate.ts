@@ -1,4 +1,7 @@
 import * as v from 'valibot';
+import { foldsOf, jobOf, regressionSubject } from '../checkpoint/job.js';
+import { sessionFor } from '../checkpoint/open.js';
+import { type SharingOptions, sharingEntries } from '../checkpoint/options.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Matrix } from '../data/matrix.js';
 import { flag, oneOf, optionReader } from '../data/schema.js';
@@ -13,6 +16,7 @@ import { PathEstimator } from '../estimators/path-estimator.js';
 import type { AxisPath } from '../model/axis-path.js';
 import { FAMILIES } from '../model/families.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
+import { mpiEntries } from '../mpi/options.js';
 import { CrossValidation } from './cross-validation.js';
 import {
   crossValidateFused,
@@ -37,8 +41,9 @@ import {
 } from './validation-set.js';
 
 export interface CrossValidationOptions<Family = FamilyOption>
-  extends FitOptions<Family>,
-    SplitOptions {
+  extends Omit<FitOptions<Family>, 'checkpoint'>,
+    SplitOptions,
+    SharingOptions {
   /** Default: `'deviance'`. */
   readonly metric?: Metric;
   /** Rows to score the path on, in place of folds. */
@@ -56,6 +61,8 @@ const readOptions = optionReader('crossValidate', {
   grid: gridEntry,
   predictions: v.optional(flag, false),
   ...fitEntries,
+  ...sharingEntries,
+  ...mpiEntries,
 });
 
 type Run = ReturnType<typeof readOptions>;
@@ -126,7 +133,11 @@ async function crossValidateLasso<Family extends FamilyOption>(
     appointJudge(run, entrants[0].training, roles, foldMetric),
     signal,
   );
-  const { trials, winner } = await runTrials(entrants, judge, metric, run);
+  const session = await sessionFor(run, () => {
+    const subject = regressionSubject(estimator, x, entrants[0].training.request);
+    return jobOf('crossValidate', subject, run, foldsOf(judge));
+  });
+  const { trials, winner } = await runTrials(entrants, judge, metric, run, session);
   return new CrossValidation(judge, metric, trials, winner);
 }
 

@@ -1,5 +1,6 @@
 import type { Freedom, SeparableRequest, SeparableResult } from '../addon/protocol.js';
 import { type Control, runAsync } from '../addon/run.js';
+import type { LassoFitter } from '../checkpoint/fits.js';
 import { countWeighted } from '../data/vectors.js';
 import { SparsepathError } from '../errors.js';
 import { listAt } from '../model/outline.js';
@@ -19,9 +20,10 @@ export async function measure(
   request: SeparableRequest,
   isExact: boolean,
   control: Control,
+  fit: LassoFitter = runAsync,
 ): Promise<Measured> {
   const asking: SeparableRequest = { ...request, mostExact: isExact ? MOST_EXACT : 0 };
-  const { freedom, ...result } = await runAsync(asking, control);
+  const { freedom, ...result } = await fit(asking, control);
   if (freedom) return { ...result, freedom };
   const problem = 'The native core is older than this library. Build it again.';
   throw new SparsepathError('ADDON_UNAVAILABLE', problem);
@@ -41,11 +43,12 @@ export function hasSpareRows({ x, intercept, weights }: SeparableRequest, size: 
 export function leastSquares(
   request: SeparableRequest,
   { threads, signal }: Control,
+  fit?: LassoFitter,
 ): Promise<Measured> {
   const { concavity: _concavity, bounds: _bounds, adaptive: _adaptive, ...rest } = request.penalty;
   const free = { ...rest, sparseShare: 1, normShare: 0, l1Share: 0, ridge: 0 };
   const unlimited = { lambda: Float64Array.of(0), start: undefined, maxGroups: undefined };
-  return measure({ ...request, ...unlimited, penalty: free }, true, { threads, signal });
+  return measure({ ...request, ...unlimited, penalty: free }, true, { threads, signal }, fit);
 }
 
 /** Least squares fits perfectly if it leaves less than this share of the null deviance. */

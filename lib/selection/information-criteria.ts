@@ -1,5 +1,9 @@
 import * as v from 'valibot';
 import type { SeparableRequest } from '../addon/protocol.js';
+import { keptLassoFitter, spreadLassoFitter } from '../checkpoint/fits.js';
+import { jobOf, regressionSubject } from '../checkpoint/job.js';
+import { sessionFor } from '../checkpoint/open.js';
+import { type SharingOptions, sharingEntries } from '../checkpoint/options.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Matrix } from '../data/matrix.js';
 import { oneOf, optionReader, positive } from '../data/schema.js';
@@ -14,6 +18,7 @@ import { type FitOptions, fitEntries, share } from '../estimators/options.js';
 import { PathEstimator } from '../estimators/path-estimator.js';
 import type { AxisPath } from '../model/axis-path.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
+import { mpiEntries } from '../mpi/options.js';
 import { InformationCriteria } from './criteria.js';
 import { CRITERION_NAMES, type Criterion, criteriaOf, hasFixedDispersion } from './criterion.js';
 import { requireEstimator } from './cross-validate.js';
@@ -36,7 +41,9 @@ import { pathCriteria } from './paths/information-criteria.js';
 import { sampleSizeEntry, sampleSizeOf, sumOf } from './sample-size.js';
 import { requireModel } from './trial.js';
 
-export interface InformationCriteriaOptions<Family = FamilyOption> extends FitOptions<Family> {
+export interface InformationCriteriaOptions<Family = FamilyOption>
+  extends Omit<FitOptions<Family>, 'checkpoint'>,
+    SharingOptions {
   /** The one that chooses `best`. Default: `'bic'`. */
   readonly criterion?: Criterion;
   /** Default: `'exact'`. `'count'` counts the coefficients, and `'yuanLin'` is for the group lasso. */
@@ -56,6 +63,8 @@ const readOptions = optionReader('informationCriteria', {
   dispersion: v.optional(positive),
   sampleSize: sampleSizeEntry,
   ...fitEntries,
+  ...sharingEntries,
+  ...mpiEntries,
 });
 
 function refuse(problem: string): never {
@@ -96,6 +105,9 @@ async function lassoCriteria<Family extends FamilyOption>(
   const outputs = family === 'multiGaussian' ? request.outputs : 1;
   const dispersion = run.dispersion ?? (hasFixedDispersion(family) ? 1 : undefined);
 
+  const session = await sessionFor(run, () =>
+    jobOf('informationCriteria', regressionSubject(estimator, x, request), run),
+  );
   if (method === 'yuanLin') requireYuanLinSuits(request, sampleSize);
   const lacksVariance = suitable.includes('cp') && dispersion === undefined;
   const isSpare = hasSpareRows(request, sampleSize);
@@ -103,7 +115,8 @@ async function lassoCriteria<Family extends FamilyOption>(
     refuseCp('needs more rows than coefficients');
   const isWorthIt = criterion === 'cp' || request.x.cols * outputs < MOST_EXACT;
   const fitsAll = method === 'yuanLin' || (lacksVariance && isSpare && isWorthIt);
-  const full = fitsAll ? await leastSquares(request, run) : undefined;
+  const fitFreely = session && keptLassoFitter(session, { penalty: 'none' });
+  const full = fitsAll ? await leastSquares(request, run, fitFreely) : undefined;
   const isSolved = full !== undefined && full.gap[0] <= request.tolerance;
   if (method === 'yuanLin' && !isSolved) {
     refuse('degreesOfFreedom: "yuanLin" needs least squares, which did not converge. Use "exact".');
@@ -114,7 +127,12 @@ async function lassoCriteria<Family extends FamilyOption>(
     refuseCp(isSolved ? 'leaves no residuals' : 'did not converge');
   }
 
-  const result = await measure(request, method === 'exact', run);
+  const result = await measure(
+    request,
+    method === 'exact',
+    run,
+    session && spreadLassoFitter(session),
+  );
   requireModel({ options: {}, training }, result);
   const { freedom } = result;
   const plain = method === 'exact' ? exactOrCount(freedom) : freedom.count.slice();

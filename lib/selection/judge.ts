@@ -1,5 +1,6 @@
 import type { HeldOut, SeparableRequest, SeparableResult } from '../addon/protocol.js';
 import type { Control } from '../addon/run.js';
+import type { KeptLassoPath } from '../checkpoint/lasso-path.js';
 import type { Label } from '../data/labels.js';
 import type { Curve, FoldScores } from './curve.js';
 import type { HeldOutLinks } from './held-out.js';
@@ -15,11 +16,24 @@ export interface Verdict {
   readonly links?: HeldOutLinks;
 }
 
+/** What a fold takes from the path on all rows. */
+export type FullPath = Pick<SeparableResult, 'lambda' | 'reached' | 'covariance'>;
+
+/** Fits the fold at this position, over all repeats. */
+export type FoldFitter = (at: number, lane: Control) => Promise<SeparableResult>;
+
 /** Scores paths, each on the same rows: by folds, or by a validation set. */
 export interface Judge extends Splits {
   /** How many paths it fits for each that it judges. */
   readonly fits: number;
-  judge(request: SeparableRequest, full: SeparableResult, control: Control): Promise<Verdict>;
+  /** With `kept`, the folds are saved. */
+  foldFitter(request: SeparableRequest, full: FullPath, kept?: KeptLassoPath): FoldFitter;
+  judge(
+    request: SeparableRequest,
+    full: SeparableResult,
+    control: Control,
+    fitFold: FoldFitter,
+  ): Promise<Verdict>;
 }
 
 export type Scoring = Pick<HeldOut, 'metric' | 'keepsLinks'>;

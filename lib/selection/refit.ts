@@ -19,7 +19,7 @@ import { brief } from '../model/warnings.js';
 import { requireEstimator } from './cross-validate.js';
 
 export interface RefitOptions<Family = FamilyOption>
-  extends Omit<FitOptions<Family>, 'lambda' | 'start'> {
+  extends Omit<FitOptions<Family>, 'lambda' | 'start' | 'checkpoint'> {
   /** A model of the estimator, such as the best of a cross-validation. */
   readonly model: ModelOf<Family>;
   /** Default: `'mle'`. */

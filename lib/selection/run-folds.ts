@@ -1,9 +1,10 @@
 import type { Scores, SeparableRequest, SeparableResult } from '../addon/protocol.js';
 import { runAsync } from '../addon/run.js';
+import { takeGently } from '../checkpoint/steps.js';
 import { averageRepeats, weighScores } from './curve.js';
 import { type Fold, trainingWeights } from './folds.js';
 import { type Outcomes, outcomesOf } from './held-out.js';
-import { heldOut, type Judge, type Scoring, type Verdict } from './judge.js';
+import { type FullPath, heldOut, type Judge, type Scoring, type Verdict } from './judge.js';
 import { sideBySide } from './side-by-side.js';
 import type { Splits } from './splits.js';
 
@@ -22,7 +23,7 @@ export function fittedAt({
 /** The fit of a fold's training rows, at the lambdas of the fit to all rows. */
 export function foldRequest(
   request: SeparableRequest,
-  full: SeparableResult,
+  full: FullPath,
   fold: Fold,
 ): SeparableRequest {
   return {
@@ -51,20 +52,23 @@ export function foldVerdict(
   return { curve: averageRepeats(parts), parts, links };
 }
 
-/** Fits and scores the folds side by side. `onProgress` is called for each model of each fold. */
+/** Fits and scores the folds side by side. */
 export function judgeByFolds(splits: Splits, scoring: Scoring): Judge {
   const folds = splits.repeats.flat();
   return {
     ...splits,
     fits: folds.length,
-    async judge(request, full, control): Promise<Verdict> {
-      const { weights } = request;
+    foldFitter: (request, full, kept) => (at, lane) => {
+      const held = heldOut(folds[at].rows, request.weights, scoring);
+      const own = { ...foldRequest(request, full, folds[at]), heldOut: held };
+      if (!kept) return runAsync(own, lane);
+      return takeGently(kept.fold(at, own, !folds[at].unused?.length, lane), lane.signal);
+    },
+    async judge(request, _full, control, fitFold): Promise<Verdict> {
       const results = await sideBySide(
         folds.length,
         async (at, lane) => {
-          const held = heldOut(folds[at].rows, weights, scoring);
-          const own = { ...foldRequest(request, full, folds[at]), heldOut: held };
-          const { scores, links, gap } = await runAsync(own, lane);
+          const { scores, links, gap } = await fitFold(at, lane);
           return { ...folds[at], scores, links, gap };
         },
         control,

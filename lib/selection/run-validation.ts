@@ -95,6 +95,7 @@ export function judgeByValidation(set: ValidationRows, { verdict, ...splits }: V
   return {
     ...splits,
     fits: 0,
+    foldFitter: () => () => Promise.reject(new RangeError('A validation set has no folds.')),
     judge: ({ family }, models, control) =>
       verdict((sets) => {
         const request: ScoreRequest = { engine: 'score', ...set.data, family, models, sets };

@@ -1,6 +1,10 @@
 import * as v from 'valibot';
 import type { SeparableRequest } from '../addon/protocol.js';
 import { type Control, runAsync } from '../addon/run.js';
+import { jobOf, regressionSubject } from '../checkpoint/job.js';
+import { sessionFor } from '../checkpoint/open.js';
+import { type SharingOptions, sharingEntries } from '../checkpoint/options.js';
+import { awaited, takeGently } from '../checkpoint/steps.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Label } from '../data/labels.js';
 import type { Matrix } from '../data/matrix.js';
@@ -13,6 +17,7 @@ import { type Estimator, prepare } from '../estimators/estimator.js';
 import type { FamilyOption, ResponseOf } from '../estimators/family.js';
 import { type FitOptions, fitEntries } from '../estimators/options.js';
 import { brief, type Warning } from '../model/warnings.js';
+import { mpiEntries } from '../mpi/options.js';
 import { requireEstimator } from './cross-validate.js';
 import { fittedPositions } from './curve.js';
 import { halfSampler } from './half-samples.js';
@@ -25,8 +30,9 @@ import { pilotWarnings } from './trial-warnings.js';
 
 /** Give two at most of `size`, `threshold` (default: 0.75) and `falseSelections` (default: 1). */
 export interface StabilityOptions<Family = FamilyOption>
-  extends Omit<FitOptions<Family>, 'start'>,
+  extends Omit<FitOptions<Family>, 'start' | 'checkpoint'>,
     DrawOptions,
+    SharingOptions,
     Partial<StabilityBound> {
   /** What is counted. Default: groups, if the estimator has them. */
   readonly by?: 'group' | 'column';
@@ -65,10 +71,12 @@ const readOptions = optionReader('stabilitySelection', {
   ),
   falseSelections: v.optional(positive),
   ...fitEntries,
+  ...sharingEntries,
+  ...mpiEntries,
 });
 
 interface Vote {
-  readonly entered: ReadonlySet<number>;
+  readonly entered: readonly number[];
   readonly converged: boolean;
 }
 
@@ -85,7 +93,7 @@ async function fitHalf(
   const maxGroups = Math.min(size, request.maxGroups ?? size);
   const result = await runAsync({ ...request, weights, maxGroups }, control);
   return {
-    entered: firstToEnter(result, among, size),
+    entered: [...firstToEnter(result, among, size)],
     converged: fittedPositions(result).every((k) => result.gap[k] <= request.tolerance),
   };
 }
@@ -124,7 +132,7 @@ export async function stabilitySelection<Family extends FamilyOption>(
 ): Promise<StabilitySelection> {
   requireEstimator(estimator);
   const run = alignedTo(x, readOptions(options));
-  const { subsamples, threads, signal, onProgress } = run;
+  const { subsamples, threads, signal } = run;
   if (run.start !== undefined) {
     const problem =
       'start cannot go with stability selection: it may have seen the rows that a subsample leaves out.';
@@ -136,9 +144,24 @@ export async function stabilitySelection<Family extends FamilyOption>(
   const bound = settleBound(run, among.labels.size);
   const draw = halfSampler(run, training.response, request.weights);
 
+  const session = await sessionFor(run, () =>
+    jobOf('stabilitySelection', regressionSubject(estimator, x, request), run, {
+      halves: draw(0),
+    }),
+  );
+  const fitAt = (index: number, lane: Control): Promise<Vote> => {
+    const rows = draw(index);
+    const fit = (): Promise<Vote> => fitHalf(request, rows, among, bound.size, lane);
+    if (!session) return fit();
+    const kept = session.journal.keep({ kind: 'subsample', index, rows }, () => awaited(fit));
+    return takeGently(kept, lane.signal);
+  };
+  await session?.spread([{ units: subsamples, open: async () => fitAt }]);
+  const { onProgress } = session ?? run;
+
   let completed = 0;
   const vote = async (index: number, lane: Control): Promise<Vote> => {
-    const own = await fitHalf(request, draw(index), among, bound.size, lane);
+    const own = await fitAt(index, lane);
     throwIfAborted(lane.signal);
     completed += 1;
     onProgress?.({ completed, total: subsamples });
@@ -155,7 +178,7 @@ export async function stabilitySelection<Family extends FamilyOption>(
     (at) => (counts.get(at) ?? 0) / subsamples,
   );
   const stable = [...labels.keys()].filter((at) => frequency[at] >= bound.threshold - SLACK);
-  const meanSize = votes.reduce((sum, { entered }) => sum + entered.size, 0) / subsamples;
+  const meanSize = votes.reduce((sum, { entered }) => sum + entered.length, 0) / subsamples;
   const result: StabilitySelection = {
     by: among.by,
     labels,

@@ -1,5 +1,10 @@
 import type { SeparableResult } from '../addon/protocol.js';
 import { type Control, type Progress, runAsync } from '../addon/run.js';
+import type { Journal } from '../checkpoint/journal.js';
+import { foldsNeedPath, KeptLassoPath } from '../checkpoint/lasso-path.js';
+import type { Session } from '../checkpoint/session.js';
+import type { Batch } from '../checkpoint/spread.js';
+import { takeGently } from '../checkpoint/steps.js';
 import { SparsepathError } from '../errors.js';
 import type { Training } from '../estimators/estimator.js';
 import { type Choice, choose } from './curve.js';
@@ -41,13 +46,40 @@ export function requireModel(
   );
 }
 
+/** An entrant's fits, for other processes to divide. The path is one unless the folds need it. */
+function batchOf(entrant: Entrant, judge: Judge, journal: Journal): Batch {
+  const { request } = entrant.training;
+  const waits = judge.fits > 0 && foldsNeedPath(request);
+  return {
+    units: judge.fits + Number(!waits),
+    async open(control) {
+      const kept = new KeptLassoPath(journal, request, control, entrant.options);
+      const fitPath = (lane: Control): Promise<SeparableResult> =>
+        takeGently(kept.path(lane), lane.signal);
+      if (judge.fits === 0) return (_at, lane) => fitPath(lane);
+      if (waits) {
+        const full = await fitPath(control);
+        requireModel(entrant, full);
+        return judge.foldFitter(request, full, kept);
+      }
+      const lambda = await takeGently(kept.grid(), control.signal);
+      const fitFold = judge.foldFitter(request, { lambda, reached: lambda.map(() => 1) }, kept);
+      return (at, lane) => (at === 0 ? fitPath(lane) : fitFold(at - 1, lane));
+    },
+  };
+}
+
 /** Judges the entrants in turn. Among equal scores the first wins, and only it keeps its links. */
 export async function runTrials(
   entrants: readonly Entrant[],
   judge: Judge,
   metric: Metric,
-  { threads, signal, onProgress }: Control,
+  run: Control,
+  session?: Session,
 ): Promise<{ trials: Trial[]; winner: Trial }> {
+  await session?.spread(entrants.map((entrant) => batchOf(entrant, judge, session.journal)));
+  const { threads, signal } = run;
+  const { onProgress } = session ?? run;
   const sign = signOf(metric);
   const scoreOf = ({ verdict, bestIndex }: Trial): number => sign * verdict.curve.mean[bestIndex];
   const lengths = entrants.map(
@@ -58,18 +90,29 @@ export async function runTrials(
   const trials: Trial[] = [];
   let leader = 0;
   for (const [at, entrant] of entrants.entries()) {
-    const countModel = ({ total }: Progress): void => {
-      models += total - lengths[at];
-      lengths[at] = total;
-      completed += 1;
-      onProgress?.({ completed, total: models * (judge.fits + 1) });
+    const counting = (lane: Control): Control => {
+      let counted = 0;
+      const count = ({ completed: own, total }: Progress): void => {
+        models += total - lengths[at];
+        lengths[at] = total;
+        completed += own - counted;
+        counted = own;
+        onProgress?.({ completed, total: models * (judge.fits + 1) });
+      };
+      return { ...lane, onProgress: count };
     };
-    const control = { threads, signal, onProgress: countModel };
+    const control = { threads, signal };
     const { request } = entrant.training;
     const keepsCovariance = judge.fits > 0;
-    const { covariance, ...full } = await runAsync({ ...request, keepsCovariance }, control);
+    const kept = session && new KeptLassoPath(session.journal, request, control, entrant.options);
+    const { covariance, ...full } = await (kept
+      ? takeGently(kept.path(counting(control)), signal)
+      : runAsync({ ...request, keepsCovariance }, counting(control)));
     requireModel(entrant, full);
-    const verdict = await judge.judge(request, { ...full, covariance }, control);
+    const fitFold = judge.foldFitter(request, { ...full, covariance }, kept);
+    const verdict = await judge.judge(request, full, control, (fold, lane) =>
+      fitFold(fold, counting(lane)),
+    );
     trials.push({ ...entrant, full, verdict, ...choose(full, verdict.curve, sign) });
     if (at === 0) continue;
     const loser = scoreOf(trials[at]) < scoreOf(trials[leader]) ? leader : at;

@@ -15,6 +15,6 @@ test('import and require give the same exports, and only these', () => {
   const others = `Design Graph SparsepathError lagged loadModel openMatrix readGraph readMatrix readTable
     adjustedRandIndex correctIntercept crossValidate informationCriteria refit stabilitySelection
     plotCriteria plotCrossValidation plotEffect plotFit plotOutliers plotPath report
-    plotCurves plotResiduals kronecker smoothArray`;
+    plotCurves plotResiduals kronecker smoothArray runShare mergeShares`;
   expect(stdout.trim().split(',')).toEqual(`${estimators} ${others}`.split(/\s+/).sort());
 });

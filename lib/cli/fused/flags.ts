@@ -3,11 +3,12 @@ import { GRAPH_FAMILIES, type GraphFamilyName } from '../../model/fused/graph-fa
 import type { FusedCriterion } from '../../selection/fused/criteria.js';
 import type { FileFlags } from '../file-flags.js';
 import { choiceOf, integer, kebabCase, number, numbers, repeated } from '../flag-values.js';
+import { addSharingFlags, type SharingFlags } from '../sharing.js';
 
 type Names = readonly string[];
 
 /** What `segment`, `fuse` and `levels` share. */
-export interface FusedFlags extends FileFlags {
+export interface FusedFlags extends FileFlags, SharingFlags {
   readonly response?: Names;
   readonly columns?: Names;
   readonly drop?: Names;
@@ -100,6 +101,7 @@ export function addChoiceFlags(
     .option('--out <file>', 'save the model as JSON')
     .option('--plot <file>', 'draw the model as SVG')
     .option('--json', 'print one JSON object');
+  addSharingFlags(command);
 }
 
 export function addSegmentFlags(command: Command): void {

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type { Table } from '../../data/table.js';
 import { counted, printable, wrapped } from '../../data/text.js';
 import type { FusedEstimator, FusedOptions } from '../../estimators/fused/estimator.js';
@@ -19,6 +19,7 @@ import { holdsRowsOut } from '../fit-flags.js';
 import { flagError, kebabCase, refuseFlags } from '../flag-values.js';
 import { withProgress } from '../progress.js';
 import { inCommandTerms } from '../reword.js';
+import { type Checkpoint, requireSharingFlags, sharedAsAsked } from '../sharing.js';
 import { print, tell } from '../terminal.js';
 import type { FusedFlags } from './flags.js';
 
@@ -84,6 +85,7 @@ export async function openData(
   } else {
     refuseFlags(flags, ['folds', 'seed'], 'needs --choose best or --choose one-standard-error');
   }
+  requireSharingFlags(flags);
   if (flags.columns) refuseFlags(flags, ['drop'], 'has no use beside --columns');
   if (out !== undefined && plot !== undefined && resolve(out) === resolve(plot)) {
     throw flagError('--out and --plot must name different files.');
@@ -103,9 +105,13 @@ export async function openData(
   return table;
 }
 
-async function chooseFor({ estimator, inputs, run }: Job, flags: FusedFlags): Promise<Choice> {
+async function chooseFor(
+  { estimator, inputs, run }: Job,
+  flags: FusedFlags,
+  checkpoint: Checkpoint,
+): Promise<Choice> {
   const { choose, threads, folds, seed, dispersion } = flags;
-  const shared = { ...run, threads, copy: false };
+  const shared = { ...run, threads, copy: false, checkpoint };
   if (holdsRowsOut(choose)) {
     const result = await withProgress('Cross-validating', (onProgress) =>
       crossValidate(estimator, ...inputs, { ...shared, folds, seed, onProgress }),
@@ -127,13 +133,19 @@ function isOfGrid({ code }: Warning): boolean {
   return code === 'BEST_AT_GRID_END' || code === 'NEAR_SATURATION';
 }
 
-async function chooseInRounds(job: Job, flags: FusedFlags): Promise<Choice & { rounds: number }> {
-  let choice = await chooseFor(job, flags);
+async function chooseInRounds(
+  job: Job,
+  flags: FusedFlags,
+  checkpoint: Checkpoint,
+): Promise<Choice & { rounds: number }> {
+  let choice = await chooseFor(job, flags, checkpoint);
   let rounds = 1;
   for (; rounds < MOST_ROUNDS; rounds += 1) {
     const estimator = job.refine?.(choice.result.best);
     if (!estimator) break;
-    const next = await chooseFor({ ...job, estimator }, flags);
+    // A round needs the choice of the one before, so the shares of an array do only the first.
+    const folder = flags.checkpoint && join(flags.checkpoint, `sparsepath-round-${rounds + 1}`);
+    const next = await chooseFor({ ...job, estimator }, flags, folder);
     // Later rounds keep to the change points of the first, so only its grid can have been too short.
     const earlier = choice.warnings.filter((own) => isOfGrid(own) || own.code === 'NOT_CONVERGED');
     choice = { ...next, warnings: [...earlier, ...next.warnings.filter((own) => !isOfGrid(own))] };
@@ -183,7 +195,10 @@ export async function runJob(
   const notes = [...new Set(job.notes)];
   for (const note of notes) tell(`note: ${note}`);
   const terms = { place: job.place, splitting: {}, flags: renamed };
-  const choice = await inCommandTerms(terms, chooseInRounds(job, flags));
+  const choice = await sharedAsAsked(flags, (checkpoint) =>
+    inCommandTerms(terms, chooseInRounds(job, flags, checkpoint)),
+  );
+  if (!choice) return;
   const { result, index, warnings, rounds } = choice;
   for (const { message } of warnings) tell(`warning: ${message}`);
 

@@ -1,6 +1,9 @@
 import * as v from 'valibot';
 import type { FusedData, FusedRequest, FusedResult, Tuning } from '../../addon/fused-protocol.js';
-import { type Control, runAsync, runSync } from '../../addon/run.js';
+import type { Control } from '../../addon/run.js';
+import { fitFused } from '../../checkpoint/fits.js';
+import { type CheckpointOptions, checkpointEntries } from '../../checkpoint/options.js';
+import { takeGently, takeNow } from '../../checkpoint/steps.js';
 import type { Response } from '../../data/responses.js';
 import { integerFrom, optionReader } from '../../data/schema.js';
 import { finishGently, finishNow, type Sliced } from '../../data/slices.js';
@@ -26,7 +29,7 @@ export interface FusedOptions {
 }
 
 /** What belongs to one run of such an estimator. */
-export interface FusedFitOptions extends Control {
+export interface FusedFitOptions extends Control, CheckpointOptions {
   /** One for each row. A weight of k counts the row k times. */
   readonly weights?: ArrayLike<number>;
   /** One for each row, added to the linear predictor. */
@@ -60,7 +63,7 @@ export const fusedEntries = {
 
 const { start: _start, ...runEntries } = fitEntries;
 export const fusedFitEntries = runEntries;
-const readFitOptions = optionReader('fit', fusedFitEntries);
+const readFitOptions = optionReader('fit', { ...fusedFitEntries, ...checkpointEntries });
 
 /** What sets one estimator apart. */
 export interface FusedTraits {
@@ -152,7 +155,8 @@ export abstract class FusedEstimator<
     const run = readFitOptions(optionsAmong(given, this.#traits));
     const work = this[prepare](given, { ...run, copy: run.copy ?? true });
     const { request, problem } = await finishGently(work, run.signal);
-    return new FusedPath(request, await runAsync(request, run), problem);
+    const result = await takeGently(fitFused(this, { request, problem }, run), run.signal);
+    return new FusedPath(request, result, problem);
   }
 
   /** Fits the path and blocks until it is done. */
@@ -161,7 +165,7 @@ export abstract class FusedEstimator<
     // Only a callback can touch the data while the fit runs.
     const copy = run.copy ?? run.onProgress !== undefined;
     const { request, problem } = finishNow(this[prepare](given, { ...run, copy }));
-    return new FusedPath(request, runSync(request, run), problem);
+    return new FusedPath(request, takeNow(fitFused(this, { request, problem }, run)), problem);
   }
 
   /** @internal */

@@ -1,6 +1,5 @@
 import * as v from 'valibot';
-import type { FusedRequest, Tuning } from '../../addon/fused-protocol.js';
-import { type Control, runAsync } from '../../addon/run.js';
+import type { FusedRequest, FusedResult, Tuning } from '../../addon/fused-protocol.js';
 import { byLabel, listOf, nonNegative, optionReader } from '../../data/schema.js';
 import { describe, SparsepathError } from '../../errors.js';
 import type {
@@ -22,7 +21,7 @@ type Grid = Readonly<Partial<Record<string, readonly number[]>>>;
 
 /** @internal */
 export interface Judging extends FusedTraining<AnyFusedModel> {
-  readonly control: Control;
+  fit(entry: Entry): Promise<FusedResult>;
   /** The best score on a path. Lower is better. */
   score(entry: Entry): Promise<number>;
 }
@@ -54,12 +53,12 @@ function withTuning({ options, request }: Entry, tuning: Tuning): Entry {
 async function sparsityEntries(
   { traits: { sparsity: name }, options }: AnyFusedEstimator,
   grid: Grid,
-  { request, control }: Judging,
+  { request, fit }: Judging,
 ): Promise<Entry[]> {
   if (!name || (options[name] !== undefined && !grid[name])) return [{ options: {}, request }];
   const search = async (): Promise<number[]> => {
     const probe = { ...request, lambda: new Float64Array(), lambdaCount: 1 };
-    const { sparsityMax } = await runAsync(probe, control);
+    const { sparsityMax } = await fit({ options: {}, request: probe });
     const { count, minRatio } = SEARCHES[name];
     const length = sparsityMax > 0 ? count : 1;
     // The maximum itself is left out, as its path may hold the empty model alone.
@@ -82,7 +81,7 @@ async function completed(entry: Entry, names: string[], judging: Judging): Promi
   const proposals = await judging.problem.search({
     request: entry.request,
     open,
-    fit: (...given) => runAsync(trial(...given).request, judging.control),
+    fit: (...given) => judging.fit(trial(...given)),
     score: (...given) => judging.score(trial(...given)),
   });
   return proposals.length > 0 ? proposals.map((tuning) => withTuning(entry, tuning)) : [entry];

@@ -1,5 +1,9 @@
 import * as v from 'valibot';
-import type { FusedFit } from '../../addon/fused-protocol.js';
+import type { FusedFit, FusedResult } from '../../addon/fused-protocol.js';
+import { KeptFusedPaths } from '../../checkpoint/fused-path.js';
+import { fusedSubject, jobOf } from '../../checkpoint/job.js';
+import { sessionFor } from '../../checkpoint/open.js';
+import { type SharingOptions, sharingEntries } from '../../checkpoint/options.js';
 import { oneOf, optionReader, positive } from '../../data/schema.js';
 import { finishGently } from '../../data/slices.js';
 import { countWeighted } from '../../data/vectors.js';
@@ -34,12 +38,22 @@ import {
   type Outcome,
   rivalWarning,
 } from './choice.js';
-import { convergedIn, type Entry, type Fitted, Leader, lengthOf, Tally } from './search.js';
+import {
+  convergedIn,
+  type Entry,
+  type Fitted,
+  fitEntry,
+  fitTrial,
+  Leader,
+  lengthOf,
+  pathBatch,
+  Tally,
+} from './search.js';
 
 const NAMES = ['aic', 'bic', 'ebic', 'hbic', 'mbic', 'gcv', 'egcv'] as const;
 export type FusedCriterion = (typeof NAMES)[number];
 
-export interface FusedCriteriaOptions extends FusedFitOptions {
+export interface FusedCriteriaOptions extends Omit<FusedFitOptions, 'checkpoint'>, SharingOptions {
   /** Default: that of the estimator's paper, and else `'bic'`. */
   readonly criterion?: FusedCriterion;
   /** EBIC charges log n + 2 γ log p for a degree of freedom, with γ from 0 to 1. Default: 1. */
@@ -65,6 +79,7 @@ const readOptions = optionReader('informationCriteria', {
   sampleSize: sampleSizeEntry,
   grid: tuningGridEntry,
   ...fusedFitEntries,
+  ...sharingEntries,
 });
 
 export interface FusedCriterionCurve extends FusedCandidate {
@@ -214,19 +229,25 @@ export async function fusedCriteria(
   const work = estimator[prepare](given, { ...run, copy: run.copy ?? true });
   const { request, problem } = await finishGently(work, run.signal);
   const scale = scaleOf(problem, run, estimator.traits.criterion);
-  const control = { threads: run.threads, signal: run.signal };
+  const session = await sessionFor(run, () =>
+    jobOf('informationCriteria', fusedSubject(estimator, request), run),
+  );
+  const kept = session && new KeptFusedPaths(session.journal, problem);
+  const attempt = (entry: Entry): Promise<Fitted> => fitTrial(entry, run, { session, kept });
+  const fit = async (entry: Entry): Promise<FusedResult> => (await attempt(entry)).result;
   const score = async (entry: Entry): Promise<number> => {
-    const { values, bestIndex } = curveOf(await new Tally(0).fitAll(entry, control), scale);
+    const { values, bestIndex } = curveOf(await attempt(entry), scale);
     return values[bestIndex];
   };
-  const entries = await entriesOf(estimator, run.grid, { request, problem, control, score });
-  const tally = new Tally(entries.length * lengthOf(request), run.onProgress);
+  const entries = await entriesOf(estimator, run.grid, { request, problem, fit, score });
+  await session?.spread(entries.map((entry) => pathBatch(entry, kept)));
+  const tally = new Tally(entries.length * lengthOf(request), (session ?? run).onProgress);
   const leader = new Leader();
   const missed = new Set<number>();
   const grid = await sideBySide(
     entries.length,
     async (at, lane) => {
-      const fitted = await tally.fitAll(entries[at], lane);
+      const fitted = await fitEntry(entries[at], tally.counting(request, lane), kept);
       const curve = curveOf(fitted, scale);
       leader.offer(fitted, at, curve.values[curve.bestIndex]);
       if (misses(fitted)) missed.add(at);

@@ -1,17 +1,18 @@
 import * as v from 'valibot';
-import type { FusedRequest } from '../../addon/fused-protocol.js';
-import type { FamilyRequest } from '../../addon/protocol.js';
+import type { FusedResult } from '../../addon/fused-protocol.js';
 import type { Control } from '../../addon/run.js';
+import { KeptFusedPaths } from '../../checkpoint/fused-path.js';
+import { foldsOf, fusedSubject, jobOf } from '../../checkpoint/job.js';
+import { sessionFor } from '../../checkpoint/open.js';
+import { type SharingOptions, sharingEntries } from '../../checkpoint/options.js';
 import type { Label } from '../../data/labels.js';
 import { oneOf, optionReader } from '../../data/schema.js';
 import { finishGently } from '../../data/slices.js';
 import { Design } from '../../design/design.js';
 import { describeAll, SparsepathError } from '../../errors.js';
 import { prepare } from '../../estimators/estimator.js';
-import { familyRequest } from '../../estimators/family.js';
 import {
   type FusedFitOptions,
-  type FusedProblem,
   fusedFitEntries,
   optionsAmong,
 } from '../../estimators/fused/estimator.js';
@@ -20,13 +21,10 @@ import type { AnyFusedModel } from '../../model/fused/load.js';
 import { numberColumn } from '../../model/print.js';
 import type { Warning } from '../../model/warnings.js';
 import { averageRepeats, type Curve, choose, weighScores } from '../curve.js';
-import { trainingWeights } from '../folds.js';
 import { coreMetric, METRIC_NAMES, METRICS, type Metric, signOf } from '../metrics.js';
 import { capitalised, metricName } from '../print.js';
-import { fittedAt } from '../run-folds.js';
-import { sumOf } from '../sample-size.js';
 import { sideBySide } from '../side-by-side.js';
-import { alignedTo, makeSplits, type SplitOptions, type Splits, splitEntries } from '../splits.js';
+import { alignedTo, makeSplits, type SplitOptions, splitEntries } from '../splits.js';
 import {
   type AnyFusedEstimator,
   entriesOf,
@@ -41,10 +39,22 @@ import {
   type Outcome,
   rivalWarning,
 } from './choice.js';
-import { scorePath } from './score.js';
-import { convergedIn, type Entry, type Fitted, Leader, lengthOf, Tally } from './search.js';
+import { type Contest, foldBatch, foldFitter } from './folds.js';
+import {
+  convergedIn,
+  type Entry,
+  type Fitted,
+  fitEntry,
+  fitTrial,
+  Leader,
+  lengthOf,
+  Tally,
+} from './search.js';
 
-export interface FusedCrossValidationOptions extends FusedFitOptions, SplitOptions {
+export interface FusedCrossValidationOptions
+  extends Omit<FusedFitOptions, 'checkpoint'>,
+    SplitOptions,
+    SharingOptions {
   /** Default: `'deviance'`. */
   readonly metric?: Metric;
   /** Values to try for other options. Default: the estimator's own, or a search of those left out. */
@@ -56,6 +66,7 @@ const readOptions = optionReader('crossValidate', {
   metric: v.optional(oneOf(METRIC_NAMES), 'deviance'),
   grid: tuningGridEntry,
   ...fusedFitEntries,
+  ...sharingEntries,
 });
 
 export interface FusedScoreCurve extends FusedCandidate, Curve {
@@ -119,62 +130,23 @@ export class FusedCrossValidation<Model extends AnyFusedModel = AnyFusedModel>
   }
 }
 
-/** @internal What every candidate is judged by. */
-export interface Contest {
-  readonly problem: FusedProblem<AnyFusedModel>;
-  readonly splits: Splits;
-  readonly metric: Metric;
-  readonly tally: Tally;
-}
-
-/** Scores compare only under one theta, so an estimated one is that of the simplest model. */
-function scoringFamily(problem: Contest['problem'], { request, result }: Fitted): FamilyRequest {
-  const { family: name } = problem;
-  if (name !== 'negativeBinomial') return familyRequest({ name });
-  const model = problem.model(result.fits[0], { ...request, lambda: 0 });
-  const { parameters } = model as { parameters?: { theta?: number } };
-  return familyRequest(parameters?.theta ? { name, theta: parameters.theta } : { name: 'poisson' });
-}
-
-/** If the loss is a sum, the penalties shrink with the rows. */
-function foldRequest(
-  request: FusedRequest,
-  weights: Float64Array,
-  { averagesLoss, foldPenalties = [] }: Contest['problem'],
-): FusedRequest {
-  const share = averagesLoss ? 1 : sumOf(weights) / sumOf(request.weights);
-  const tuning = Object.entries(request.tuning).map(([name, value]) => [
-    name,
-    foldPenalties.includes(name) ? share * value : value,
-  ]);
-  return {
-    ...request,
-    weights,
-    lambda: request.lambda.map((own) => share * own),
-    sparsity: share * request.sparsity,
-    tuning: Object.fromEntries(tuning),
-    maxClusters: Number.POSITIVE_INFINITY,
-  };
-}
-
 /** The curve of one candidate, and the folds in which a fit missed the tolerance. */
 async function judge(
   fitted: Fitted,
-  { problem, splits, metric, tally }: Contest,
+  contest: Contest,
+  tally: Tally,
   control: Control,
 ): Promise<{ curve: FusedScoreCurve; missed: Label[] }> {
   const { options, request, result, reached } = fitted;
+  const { splits, metric } = contest;
   const folds = splits.repeats.flat();
   const path = { lambda: result.lambda, reached };
-  const scoring = { family: scoringFamily(problem, fitted), metric };
+  const fitFold = foldFitter(fitted, contest);
   const outcomes = await sideBySide(
     folds.length,
     async (at, lane) => {
-      const weights = trainingWeights(request.weights, folds[at]);
-      const own = foldRequest({ ...request, lambda: fittedAt(path) }, weights, problem);
-      const trained = await tally.fit(own, lengthOf(request), lane);
-      const scores = await scorePath(problem, trained, own, { ...folds[at], ...scoring }, lane);
-      const met = Array.from(trained.fitAt, (k) => trained.fits[k].gap <= request.tolerance);
+      const { scores, gap } = await fitFold(at, tally.counting(request, lane));
+      const met = Array.from(gap, (own) => own <= request.tolerance);
       return { ...folds[at], scores, met };
     },
     control,
@@ -214,21 +186,30 @@ export async function crossValidateFused(
   const ranksRows = METRICS[metric].ranksRows === true;
   const splits = makeSplits(run, problem.response, request.weights, ranksRows, problem.strata);
   const control = { threads: run.threads, signal: run.signal };
+  const session = await sessionFor(run, () =>
+    jobOf('crossValidate', fusedSubject(estimator, request), run, foldsOf(splits)),
+  );
+  const kept = session && new KeptFusedPaths(session.journal, problem);
+  const contest = { problem, splits, metric, kept };
+  const fit = async (entry: Entry): Promise<FusedResult> =>
+    (await fitTrial(entry, control, { session, kept })).result;
   const score = async (entry: Entry): Promise<number> => {
-    const contest = { problem, splits, metric, tally: new Tally(0) };
-    const { curve } = await judge(await contest.tally.fitAll(entry, control), contest, control);
+    if (kept) await session.spreadTrial(foldBatch(entry, contest, kept));
+    const fitted = await fitEntry(entry, control, kept);
+    const { curve } = await judge(fitted, contest, new Tally(0), control);
     return signOf(metric) * curve.mean[curve.bestIndex];
   };
-  const entries = await entriesOf(estimator, run.grid, { request, problem, control, score });
+  const entries = await entriesOf(estimator, run.grid, { request, problem, fit, score });
+  if (kept) await session.spread(entries.map((entry) => foldBatch(entry, contest, kept)));
   const paths = entries.length * (splits.repeats.flat().length + 1);
-  const tally = new Tally(paths * lengthOf(request), run.onProgress);
+  const tally = new Tally(paths * lengthOf(request), (session ?? run).onProgress);
   const leader = new Leader();
   const grid: FusedScoreCurve[] = [];
   const missedEntries: Entry[] = [];
   const missedFolds = new Set<Label>();
   for (const [at, entry] of entries.entries()) {
-    const fitted = await tally.fitAll(entry, run);
-    const { curve, missed } = await judge(fitted, { problem, splits, metric, tally }, run);
+    const fitted = await fitEntry(entry, tally.counting(request, control), kept);
+    const { curve, missed } = await judge(fitted, contest, tally, control);
     grid.push(curve);
     leader.offer(fitted, at, signOf(metric) * curve.mean[curve.bestIndex]);
     if (misses(fitted)) missedEntries.push(entry);

@@ -1,5 +1,9 @@
 import type { FusedRequest, FusedResult, Tuning } from '../../addon/fused-protocol.js';
 import { type Control, runAsync } from '../../addon/run.js';
+import type { KeptFusedPaths } from '../../checkpoint/fused-path.js';
+import type { Session } from '../../checkpoint/session.js';
+import type { Batch } from '../../checkpoint/spread.js';
+import { takeGently } from '../../checkpoint/steps.js';
 import { SparsepathError } from '../../errors.js';
 import { reachedIn } from '../../model/fused/path.js';
 
@@ -15,6 +19,40 @@ export interface Fitted extends Entry {
   readonly reached: Float64Array;
 }
 
+/** Both are there if the run has a checkpoint or ranks. */
+export interface Saving {
+  readonly session?: Session;
+  readonly kept?: KeptFusedPaths;
+}
+
+/** With `kept`, the path is saved. */
+export async function fitEntry(
+  entry: Entry,
+  control: Control,
+  kept?: KeptFusedPaths,
+): Promise<Fitted> {
+  const { request } = entry;
+  const result = await (kept
+    ? takeGently(kept.path(request, control), control.signal)
+    : runAsync(request, control));
+  return { ...entry, result, reached: reachedIn(result) };
+}
+
+/** An entry's path alone, for other processes to divide. */
+export function pathBatch(entry: Entry, kept?: KeptFusedPaths): Batch {
+  return { units: 1, open: async () => (_at, lane) => fitEntry(entry, lane, kept) };
+}
+
+/** A trial of a search. On ranks one fits it, so that all go on from the same bits. */
+export async function fitTrial(
+  entry: Entry,
+  { threads, signal }: Control,
+  { session, kept }: Saving,
+): Promise<Fitted> {
+  await session?.spreadTrial(pathBatch(entry, kept));
+  return fitEntry(entry, { threads, signal }, kept);
+}
+
 /** Counts the models of many paths towards one total, which falls as paths end early. */
 export class Tally {
   #completed = 0;
@@ -26,10 +64,10 @@ export class Tally {
     this.#onProgress = onProgress;
   }
 
-  /** Fits a path for which the total has allowed `expected` models. */
-  async fit(request: FusedRequest, expected: number, control: Control): Promise<FusedResult> {
-    let last = { completed: 0, total: expected };
-    return await runAsync(request, {
+  /** The control of one path, for which the total has allowed as many models as `request` asks for. */
+  counting(request: FusedRequest, control: Control): Control {
+    let last = { completed: 0, total: lengthOf(request) };
+    return {
       ...control,
       onProgress: (progress) => {
         this.#completed += progress.completed - last.completed;
@@ -37,12 +75,7 @@ export class Tally {
         last = progress;
         this.#onProgress?.({ completed: this.#completed, total: this.#total });
       },
-    });
-  }
-
-  async fitAll(entry: Entry, control: Control): Promise<Fitted> {
-    const result = await this.fit(entry.request, lengthOf(entry.request), control);
-    return { ...entry, result, reached: reachedIn(result) };
+    };
   }
 }
 

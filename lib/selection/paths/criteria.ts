@@ -1,4 +1,5 @@
 import type { PathResult } from '../../addon/path-protocol.js';
+import type { SharingOptions } from '../../checkpoint/options.js';
 import { counted, wrapped } from '../../data/text.js';
 import { SparsepathError } from '../../errors.js';
 import type { PathFitOptions } from '../../estimators/path-estimator.js';
@@ -16,7 +17,12 @@ import { type ModelIn, PathChoice } from './choice.js';
 import type { PathEntrant } from './entrants.js';
 import { endWarnings } from './warnings.js';
 
-export type PathCriteriaOptions<Judging = UsualCriteriaOptions> = PathFitOptions & Judging;
+export type PathCriteriaOptions<Judging = UsualCriteriaOptions> = Omit<
+  PathFitOptions,
+  'checkpoint'
+> &
+  SharingOptions &
+  Judging;
 
 /** One criterion along a path. */
 export interface PathCriterionCurve<Fitted extends AxisPath = AxisPath> {

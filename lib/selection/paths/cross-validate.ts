@@ -1,6 +1,9 @@
 import * as v from 'valibot';
 import type { PathResult } from '../../addon/path-protocol.js';
 import type { Control } from '../../addon/run.js';
+import { foldsOf, jobOf, regressionSubject } from '../../checkpoint/job.js';
+import { sessionFor } from '../../checkpoint/open.js';
+import { type SharingOptions, sharingEntries } from '../../checkpoint/options.js';
 import { flag, numberThat, oneOf, optionReader } from '../../data/schema.js';
 import { finishGently, type Sliced } from '../../data/slices.js';
 import { SparsepathError } from '../../errors.js';
@@ -24,13 +27,15 @@ import {
 } from '../validation-set.js';
 import { PathCrossValidation } from './cross-validation.js';
 import { blaming, type PathEntrant, prepareEntrants } from './entrants.js';
-import { countingFitter, type Fitter } from './progress.js';
+import { type Fitter, pathCounter } from './progress.js';
+import { fitterFor, foldBatch } from './saving.js';
 import { metricFor, scorerOf } from './scoring.js';
 import { fitForFolds, judgeFolds, lightened, type PathTrial, type PathVerdict } from './trial.js';
 
 export interface PathCrossValidationOptions<Y = ArrayLike<number>>
-  extends PathFitOptions,
-    SplitOptions {
+  extends Omit<PathFitOptions, 'checkpoint'>,
+    SplitOptions,
+    SharingOptions {
   /**
    * Default: `'trimmedRmse'` for a robust estimator, `'concordance'` for ranks,
    * `'misclassification'` for the smoothed 0-1 loss, and else `'deviance'`.
@@ -56,6 +61,7 @@ const readOptions = optionReader('crossValidate', {
   grid: gridEntry,
   predictions: v.optional(flag, false),
   ...pathFitEntries,
+  ...sharingEntries,
 });
 
 type Run = ReturnType<typeof readOptions>;
@@ -64,7 +70,7 @@ type Run = ReturnType<typeof readOptions>;
 interface PathJudge extends Splits {
   judge(
     entrant: PathEntrant,
-    fit: Fitter,
+    fitters: { fit: Fitter; uncounted: Fitter },
     control: Control,
   ): Promise<[full: PathResult, verdict: PathVerdict]>;
 }
@@ -82,9 +88,9 @@ function* appointJudge(
     const splits = makeSplits(run, first.response, first.request.weights, ranksRows);
     return {
       ...splits,
-      async judge(entrant, fit, control) {
+      async judge(entrant, { fit, uncounted }, control) {
         const { training } = entrant;
-        const full = await fitForFolds(training.request, fit, control);
+        const full = await fitForFolds(training.request, fit, uncounted, control);
         const score = scorerOf(entrant, training.request, trim);
         return [full, await judgeFolds(training, full, { splits, scoring, score, fit }, control)];
       },
@@ -101,7 +107,7 @@ function* appointJudge(
   const { verdict, ...splits } = validatorOf(set, scoring, ranksRows, run.seed);
   return {
     ...splits,
-    async judge(entrant, fit, control) {
+    async judge(entrant, { fit }, control) {
       const { request } = entrant.training;
       const full = await fit(request, control);
       const score = scorerOf(entrant, set.data, trim);
@@ -126,14 +132,22 @@ export async function crossValidatePath(
   }
   const roles = roleColumnsOf(x, y, run.weights);
   const { judge, ...splits } = await finishGently(appointJudge(run, first, roles, metric), signal);
-  const fit = countingFitter(entrants.length * (splits.repeats.flat().length + 1), run.onProgress);
+  const session = await sessionFor(run, () => {
+    const subject = regressionSubject(estimator, x, first.request, first.plan.method);
+    return jobOf('crossValidate', subject, run, foldsOf(splits));
+  });
+  const folds = splits.repeats.flat();
+  await session?.spread(entrants.map((entrant) => foldBatch(entrant, session.journal, folds)));
+  const counted = pathCounter(entrants.length * (folds.length + 1), (session ?? run).onProgress);
   const sign = signOf(metric);
   const lossOf = ({ verdict, bestIndex }: PathTrial): number =>
     sign * verdict.curve.mean[bestIndex];
   const trials: PathTrial[] = [];
   let leader = 0;
   for (const [at, entrant] of entrants.entries()) {
-    const [full, verdict] = await blaming(entrant, judge(entrant, fit, { threads, signal }));
+    const uncounted = fitterFor(entrant, session?.journal, folds);
+    const fitters = { fit: counted(uncounted), uncounted };
+    const [full, verdict] = await blaming(entrant, judge(entrant, fitters, { threads, signal }));
     const order = [...full.position.keys()].slice(0, full.reached);
     trials.push({ ...entrant, full, verdict, ...chooseAmong(order, verdict.curve, sign) });
     if (at === 0) continue;

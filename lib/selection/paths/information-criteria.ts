@@ -1,6 +1,8 @@
 import * as v from 'valibot';
-import type { PathResult } from '../../addon/path-protocol.js';
-import { runAsync } from '../../addon/run.js';
+import type { PathRequest, PathResult } from '../../addon/path-protocol.js';
+import { jobOf, regressionSubject } from '../../checkpoint/job.js';
+import { sessionFor } from '../../checkpoint/open.js';
+import { sharingEntries } from '../../checkpoint/options.js';
 import { oneOf, optionReader } from '../../data/schema.js';
 import { finishGently } from '../../data/slices.js';
 import { SparsepathError } from '../../errors.js';
@@ -17,7 +19,8 @@ import {
   type PathCriteriaCandidate,
 } from './criteria.js';
 import { blaming, type PathEntrant, prepareEntrants } from './entrants.js';
-import { countingFitter } from './progress.js';
+import { pathCounter } from './progress.js';
+import { fitterFor, pathBatch } from './saving.js';
 import { abridged, missWarnings } from './warnings.js';
 
 interface Leader {
@@ -44,31 +47,41 @@ export async function pathCriteria(
       never
     >),
     ...pathFitEntries,
+    ...sharingEntries,
   })(options);
-  const { criterion, threads, signal, onProgress } = run;
+  const { criterion, threads, signal } = run;
   const entrants = await finishGently(
     prepareEntrants(estimator, x, y, { grid: {}, ...run }),
     signal,
   );
-  const { weights } = entrants[0].training.request;
+  const [{ training: first }] = entrants;
+  const { weights } = first.request;
   const { sampleSize: given } = run as UsualCriteriaOptions;
   const { sampleSize } = sampleSizeOf(weights, given);
   const isSizeDoubtful = given === undefined && !weights.every(Number.isInteger);
-  const fit = entrants.length > 1 ? countingFitter(entrants.length, onProgress) : runAsync;
+  const requestOf = ({ training: { request, plan } }: PathEntrant): PathRequest => ({
+    ...request,
+    ...plan.criteria?.fields?.(run),
+  });
+  const session = await sessionFor(run, () => {
+    const subject = regressionSubject(estimator, x, first.request, first.plan.method);
+    return jobOf('informationCriteria', subject, run);
+  });
+  await session?.spread(entrants.map((own) => pathBatch(own, session.journal, requestOf(own))));
+  const { onProgress } = session ?? run;
+  const counted = pathCounter(entrants.length, entrants.length > 1 ? onProgress : undefined);
   const grid: PathCriteriaCandidate[] = [];
   const misses: Warning[][] = [];
   let leader: Leader | undefined;
   for (const entrant of entrants) {
-    const { request, plan } = entrant.training;
+    const { plan } = entrant.training;
     const rule = plan.criteria;
     if (!rule?.names.includes(criterion)) {
       const problem = `grid holds a method (${plan.method}) that has no criterion "${criterion}".`;
       throw new SparsepathError('INVALID_OPTION', problem);
     }
-    const result = await blaming(
-      entrant,
-      fit({ ...request, ...rule.fields?.(run) }, { threads, signal, onProgress }),
-    );
+    const fit = counted(fitterFor(entrant, session?.journal));
+    const result = await blaming(entrant, fit(requestOf(entrant), { threads, signal, onProgress }));
     const judgement = await rule.judge({ ...entrant.training, result }, run, { threads, signal });
     const curve = { values: judgement.values, bestIndex: lowestAt(judgement.values, result) };
     grid.push({

@@ -1,5 +1,5 @@
 import type { PathRequest, PathResult } from '../../addon/path-protocol.js';
-import { type Control, runAsync } from '../../addon/run.js';
+import type { Control } from '../../addon/run.js';
 import type { Label } from '../../data/labels.js';
 import { describe } from '../../errors.js';
 import type { PathTraining } from '../../estimators/path-plan.js';
@@ -41,6 +41,7 @@ export function lightened(trial: PathTrial): PathTrial {
 export async function fitForFolds(
   request: PathRequest,
   fit: Fitter,
+  fitAgain: Fitter,
   control: Control,
 ): Promise<PathResult> {
   const full = await fit(request, control);
@@ -51,43 +52,56 @@ export async function fitForFolds(
     evenSteps(distinct.length, MOST_POSITIONS),
     (k) => distinct[k],
   );
-  const thinned = await runAsync({ ...request, positions }, control);
+  const thinned = await fitAgain({ ...request, positions }, control);
   return { ...thinned, stopReason: full.stopReason };
+}
+
+/** A stand-in is scored as the model that it stands in for, unless the path has come to rest. */
+function lastScored(full: PathResult): number {
+  return endsAtRest(full) ? full.position.length - 1 : full.reached - 1;
+}
+
+/** What the requests of all folds have in common. */
+export function foldsRequest({ request, plan }: PathTraining, full: PathResult): PathRequest {
+  const last = lastScored(full);
+  const positions = full.position.map((_, k) => full.position[Math.min(k, last)]);
+  return { ...request, ...plan.foldFields?.(full), positions, isFold: true };
+}
+
+export async function fitWithout(
+  fold: Fold,
+  shared: PathRequest,
+  fit: Fitter,
+  control: Control,
+): Promise<FittedPath> {
+  const request = { ...shared, weights: trainingWeights(shared.weights, fold) };
+  const result = await fit(request, control, fold).catch((error: unknown) => {
+    throw located(error, `fold ${describe(fold.label)}`);
+  });
+  return { request, result };
 }
 
 /** Fits and scores the folds side by side. */
 export async function judgeFolds(
-  { request, plan }: PathTraining,
+  training: PathTraining,
   full: PathResult,
   { splits, scoring, score, fit }: { splits: Splits; scoring: Scoring; score: Scorer; fit: Fitter },
   control: Control,
 ): Promise<PathVerdict> {
-  // A stand-in is scored as the model that it stands in for, unless the path has come to rest.
-  const last = endsAtRest(full) ? full.position.length - 1 : full.reached - 1;
-  const positions = full.position.map((_, k) => full.position[Math.min(k, last)]);
+  const { request } = training;
+  const shared = foldsRequest(training, full);
+  const { positions } = shared;
+  const last = lastScored(full);
   // A pooled metric needs the paths of all folds at once. The others let go of each in turn.
   const batches =
     scoring.metric === 'trimmedRmse' ? splits.repeats : splits.repeats.flat().map((fold) => [fold]);
-  const fitWithout = async (fold: Fold, lane: Control): Promise<FittedPath> => {
-    const own = {
-      ...request,
-      ...plan.foldFields?.(full),
-      positions,
-      isFold: true,
-      weights: trainingWeights(request.weights, fold),
-    };
-    const result = await fit(own, lane).catch((error: unknown) => {
-      throw located(error, `fold ${describe(fold.label)}`);
-    });
-    return { request: own, result };
-  };
   const judged = await sideBySide(
     batches.length,
     async (batch, lanes) => {
       const folds = batches[batch];
       const paths = await sideBySide(
         folds.length,
-        (at, lane) => fitWithout(folds[at], lane),
+        (at, lane) => fitWithout(folds[at], shared, fit, lane),
         lanes,
       );
       const sets = folds.map(({ rows }) => heldOut(rows, request.weights, scoring));

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { Control } from '../../addon/run.js';
+import type { SharingOptions } from '../../checkpoint/options.js';
 import { isRecord, listOf, oneOrListOf, optionReader } from '../../data/schema.js';
 import { countWeighted } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
@@ -26,6 +27,7 @@ const OF_ESTIMATOR = [
 ] as const;
 const OF_FOLDS = ['folds', 'repeats', 'metric', 'grid'] as const;
 const OF_RUN = ['seed', 'threads', 'signal', 'onProgress'] as const;
+const OF_SHARING = ['checkpoint', 'mpi', 'spread'] as const;
 
 type Unsuited = 'cox' | 'multinomial' | 'multiGaussian' | 'squaredHinge' | 'huberizedHinge';
 type CellFamily = Exclude<FamilyOption, Unsuited | { readonly name: Unsuited }>;
@@ -34,6 +36,7 @@ export interface SmoothOptions
   extends AxisOptions,
     OffsetOptions,
     Control,
+    SharingOptions,
     Pick<ElasticNetOptions<CellFamily>, Exclude<(typeof OF_ESTIMATOR)[number], 'l1Ratio'>>,
     Pick<CrossValidationOptions, 'repeats' | 'metric' | 'grid' | 'seed'> {
   /** One for each cell, such as the number of points or trials that it is the mean of. */
@@ -48,7 +51,14 @@ export interface SmoothOptions
   readonly criterion?: Criterion;
 }
 
-const PASSED_ON = [...OF_ESTIMATOR, ...OF_FOLDS, ...OF_RUN, 'criterion', 'weights'] as const;
+const PASSED_ON = [
+  ...OF_ESTIMATOR,
+  ...OF_FOLDS,
+  ...OF_RUN,
+  ...OF_SHARING,
+  'criterion',
+  'weights',
+] as const;
 
 const readOptions = optionReader('smoothArray', {
   ...(Object.fromEntries(PASSED_ON.map((name) => [name, v.optional(v.unknown())])) as Record<
@@ -166,8 +176,15 @@ export async function smoothArray(
   const masked = (all: Float64Array): Float64Array =>
     all.map((own, cell) => (weights[cell] > 0 ? own : 0));
   const y = masked(cells.y);
-  const run = { weights, offset: cells.offset && masked(cells.offset), ...pick(settings, OF_RUN) };
-  const estimator = await withLongEnoughGrid(settings, x, y, run);
+  const cellRun = {
+    weights,
+    offset: cells.offset && masked(cells.offset),
+    ...pick(settings, OF_RUN),
+  };
+  const estimator = await withLongEnoughGrid(settings, x, y, cellRun);
+  // The columns of a Kronecker product cannot be split.
+  const spread = settings.mpi ? ({ spread: 'folds' } as const) : undefined;
+  const run = { ...cellRun, ...spread, ...pick(settings, OF_SHARING) };
 
   if (typeof lambda === 'number') {
     refuseBeside('a single lambda, which leaves nothing to choose', settings, [

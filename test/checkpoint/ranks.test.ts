@@ -1,0 +1,103 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { runModuleOnRanks } from '../mpi/support.ts';
+import { workspace } from '../support/processes.ts';
+import { counted, EVERY_JOB, start } from './jobs.mjs';
+import { freshFolder, piecesIn } from './support.ts';
+
+/** Runs a module on ranks. Each has `rank` and the jobs at hand, and hands a value to `give`. */
+function onRanks(count, body) {
+  const { pathOf } = workspace({});
+  const job = runModuleOnRanks(
+    count,
+    `import { writeFileSync } from 'node:fs';
+    import { counted, start, watchCore } from './test/checkpoint/jobs.mjs';
+    const rank = Number(process.env.PMI_RANK);
+    const spread = { mpi: true, spread: 'folds', threads: 1 };
+    const give = (value) => writeFileSync(${JSON.stringify(pathOf('rank'))} + rank, JSON.stringify(value));
+    ${body}`,
+  );
+  const given = () =>
+    Array.from({ length: count }, (_, rank) => JSON.parse(readFileSync(pathOf(`rank${rank}`))));
+  return { ...job, given };
+}
+
+const JOBS = [
+  ...EVERY_JOB,
+  { name: 'Lasso', call: 'crossValidate', run: { folds: 3, grid: { ridge: [0, 1] } } },
+  { name: 'Lasso', call: 'crossValidate', options: { lambda: [0.1, 1] }, run: { folds: 5 } },
+  { name: 'Lasso', call: 'stabilitySelection', run: { subsamples: 6, size: 2 } },
+  { name: 'FusedLasso', call: 'informationCriteria', options: { lambdaCount: 3 } },
+];
+
+test.each([2, 4])(
+  '%i ranks divide the fits, and each gets the bits of one process',
+  async (count) => {
+    const { status, stderr, given } = onRanks(
+      count,
+      `const all = [];
+    for (const job of ${JSON.stringify(JOBS)}) all.push(await counted(() => start(job, spread)));
+    give(all.map(({ result, requests }) => ({ result, fits: requests.filter((own) => own.mostFits !== 1).length })));`,
+    );
+    expect([status, stderr]).toEqual([0, '']);
+    const ranks = given();
+    for (const [at, job] of JOBS.entries()) {
+      const alone = await counted(() => start(job));
+      const fits = ranks.map((own) => own[at].fits);
+      for (const own of ranks) expect(own[at].result, job.name).toEqual(alone.result);
+      expect(
+        fits.reduce((a, b) => a + b),
+        job.name,
+      ).toBe(alone.fits);
+      if (alone.fits > 1) expect(Math.max(...fits), job.name).toBeLessThan(alone.fits);
+    }
+  },
+);
+
+const SEARCH = JSON.stringify({
+  name: 'Lasso',
+  call: 'crossValidate',
+  size: { rows: 20, cols: 30 },
+  options: { lambdaCount: 4 },
+  run: { folds: 3 },
+});
+
+test('a job whose rank is killed resumes on another count of ranks', async () => {
+  const whole = await counted(() => start(JSON.parse(SEARCH), { checkpoint: freshFolder() }));
+  const checkpoint = freshFolder();
+  const call = `start(${SEARCH}, { ...spread, checkpoint: ${JSON.stringify(checkpoint)} })`;
+  const killed = onRanks(
+    2,
+    `let fits = 0;
+    watchCore(() => rank === 1 && fits++ === 3 && process.kill(process.pid, 'SIGKILL'));
+    await ${call};`,
+  );
+  expect(killed.status).not.toBe(0);
+  const saved = piecesIn(checkpoint).filter((name) => !name.includes('-grid-')).length;
+  expect(saved).toBeGreaterThanOrEqual(3);
+  const ranks = onRanks(
+    3,
+    `const { result, fits } = await counted(() => ${call});
+    give({ result, fits });`,
+  ).given();
+  for (const { result } of ranks) expect(result).toEqual(whole.result);
+  expect(ranks.reduce((sum, { fits }) => sum + fits, saved)).toBe(whole.fits);
+});
+
+test('other data on one rank, and a failure on one, reach every rank', () => {
+  const ends = onRanks(
+    2,
+    `const onProgress = () => { if (rank === 1) throw new Error('No more.'); };
+    const calls = [
+      () => start({ ...${SEARCH}, size: { seed: rank } }, spread),
+      () => start(${SEARCH}, { ...spread, onProgress }),
+    ];
+    const messages = [];
+    for (const call of calls) await call().catch(({ message }) => messages.push(message));
+    give(messages);`,
+  ).given();
+  const messages = ['Ranks 0 and 1 differ in x', 'No more.'].map((own) =>
+    expect.stringContaining(own),
+  );
+  expect(ends).toEqual([messages, messages]);
+});

@@ -61,7 +61,10 @@ function(link_as_addon target)
       LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/native/binding/exports.map)
   endif()
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-    # The static OpenBLAS is steered through these calls, in native/kernels/openblas_linkage.cpp.
-    target_link_options(${target} PRIVATE LINKER:--wrap=getenv)
+    # The static OpenBLAS is steered through these calls, in native/kernels/openblas_*.cpp.
+    target_link_options(${target} PRIVATE LINKER:--wrap=getenv
+      LINKER:--wrap=blas_memory_alloc,--wrap=blas_memory_free)
+    # These are operator new, which native/runtime/headroom.cpp holds to the process's limits.
+    target_link_options(${target} PRIVATE LINKER:--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
   endif()
 endfunction()

@@ -236,10 +236,14 @@ export interface Addon {
   readonly instructionLevel: 'baseline' | 'avx2' | 'avx512';
   /** The most threads that compute at once, in the whole process. */
   readonly threadBudget: number;
+  /** The bytes that the machine, the cgroups and `ulimit` leave. Infinite where it is not known. */
+  availableMemory(): number;
   run<Request extends EngineRequest>(
     request: Threaded<Request>,
     listener: (...event: WorkEvent) => Answer,
     reportsProgress: boolean,
+    /** Called now and then, to see whether this thread may still run JavaScript. */
+    heartbeat?: () => void,
   ): Results[Request['engine']];
   /** The listener must not throw. Returns a function that cancels the job. */
   start<Request extends EngineRequest>(

@@ -1,3 +1,4 @@
+import { isMainThread } from 'node:worker_threads';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
 import { loadAddon } from './load.js';
 import type { Answer, CheckedMapped, EngineRequest, Results, WorkEvent } from './protocol.js';
@@ -61,8 +62,9 @@ export function runSync<Request extends EngineRequest>(
       throw new Error('A callback stopped the fit.');
     }
   };
+  const heartbeat = isMainThread ? undefined : (): void => {};
   try {
-    return loadAddon().run({ ...request, threads }, listener, onProgress !== undefined);
+    return loadAddon().run({ ...request, threads }, listener, onProgress !== undefined, heartbeat);
   } catch (error) {
     throw thrown ? thrown.value : translate(error);
   } finally {

@@ -5,6 +5,7 @@
 #include "binding/fused_task.hpp"
 #include "binding/job.hpp"
 #include "binding/kernel_regression_task.hpp"
+#include "binding/limits.hpp"
 #include "binding/selector_task.hpp"
 #include "binding/step_task.hpp"
 #include "kernels/dispatch.hpp"
@@ -71,13 +72,23 @@ class DirectHost final : public Host {
   bool reports_;
 };
 
-/** (request, listener, reportsProgress) => result. */
+/** A worker that is being ended waits for native code, which learns of it only by a failed call. */
+std::function<bool()> endOfWorker(Napi::Value heartbeat) {
+  if (!heartbeat.IsFunction()) return {};
+  return [heartbeat] {
+    const Napi::Env env = heartbeat.Env();
+    const Napi::HandleScope scope(env);
+    return napi_call_function(env, heartbeat, heartbeat, 0, nullptr, nullptr) != napi_ok;
+  };
+}
+
+/** (request, listener, reportsProgress, heartbeat?) => result. */
 Napi::Value run(const Napi::CallbackInfo& call) {
   const Napi::Env env = call.Env();
   const Fields request(call[0]);
   const std::unique_ptr<Task> task = readTask(request);
   std::atomic<bool> cancelled{false};
-  const Seat seat(request.integer("threads"), cancelled);
+  const Seat seat(request.integer("threads"), cancelled, endOfWorker(call[3]));
   Team team(request.integer("threads"), cancelled);
   DirectHost host(call[1].As<Napi::Function>(), call[2].ToBoolean());
   task->run(team, host);
@@ -102,7 +113,7 @@ Napi::Value guarded(const Napi::CallbackInfo& call) {
 
 Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exports.Set("instructionLevel", loops().name);
-  exports.Set("threadBudget", ThreadBudget::instance().size());
+  exportLimits(env, exports);
   exports.Set("run", Napi::Function::New<guarded<run>>(env));
   exports.Set("start", Napi::Function::New<guarded<start>>(env));
   return exports;

@@ -5,6 +5,7 @@
 #include <system_error>
 
 #include "runtime/error.hpp"
+#include "runtime/headroom.hpp"
 
 namespace sparsepath {
 
@@ -22,6 +23,8 @@ inline Napi::Error toJavaScript(Napi::Env env, const std::exception_ptr& failure
     return error;
   } catch (const Error& error) {
     return coded(error.code(), error.what());
+  } catch (const MemoryRefusal& refusal) {
+    return coded("OUT_OF_MEMORY", refusal.what());
   } catch (const std::bad_alloc&) {
     return coded("OUT_OF_MEMORY", tooLarge);
   } catch (const std::length_error&) {

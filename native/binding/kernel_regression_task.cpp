@@ -55,7 +55,7 @@ class KernelRegressionTask final : public Task {
   }
 
   void run(Team& team, Host& host) override {
-    const MemoryTurn turn(isFold_ ? memoryShare_ : 0, team);
+    const MemoryTurn turn(memoryShare_, team);
     path_ = fitKernelRegression(x_->get(team), target_, weights_, settings_, team,
                                 [&](Index done, Index total) { host.report(done, total); });
   }

@@ -51,7 +51,7 @@ class SelectorTask final : public Task {
   }
 
   void run(Team& team, Host& host) override {
-    const MemoryTurn turn(settings_.isFold ? memoryShare_ : 0, team);
+    const MemoryTurn turn(memoryShare_, team);
     const auto onProgress = [&](Index done, Index total) { host.report(done, total); };
     path_ = fitSelectorPath(x_->get(team), labels_, weights_, settings_, onProgress, team);
   }

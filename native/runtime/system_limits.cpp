@@ -139,8 +139,6 @@ double memoryLeftIn(const std::string& folder) {
   return std::clamp(*limit - used.value_or(0) + cached, 0.0, *limit);
 }
 
-}  // namespace
-
 double cgroupProcessors(const std::string& root) {
   double least = kInfinity;
   const auto allow = [&](std::optional<double> quota, std::optional<double> period) {
@@ -154,18 +152,30 @@ double cgroupProcessors(const std::string& root) {
   return std::max(1.0, std::floor(least));
 }
 
-Index allowedThreads(const std::string& root) {
-  return static_cast<Index>(
-      std::min({affinityProcessors(), cgroupProcessors(root),
-                threadsInVariable("SLURM_CPUS_PER_TASK"), threadsInVariable("OMP_NUM_THREADS")}));
+}  // namespace
+
+const std::string& systemRoot() {
+  // Read once, as getenv is not safe beside another thread's setenv.
+  static const char* const named = std::getenv("SPARSEPATH_SYSTEM_ROOT");
+  static const std::string& root = *new std::string(named != nullptr ? named : "");
+  return root;
 }
 
-double availableMemory(const std::string& root) {
-  double least = 1024 * entryIn(root + "/proc/meminfo", "MemAvailable:").value_or(kInfinity);
+ProcessorLimits processorLimits(const std::string& root) {
+  return {affinityProcessors(), cgroupProcessors(root), threadsInVariable("SLURM_CPUS_PER_TASK"),
+          threadsInVariable("OMP_NUM_THREADS")};
+}
+
+double cgroupMemoryLeft(const std::string& root) {
+  double least = kInfinity;
   for (const std::string& folder : cgroupFolders(root, "memory")) {
     least = std::min(least, memoryLeftIn(folder));
   }
   return least;
+}
+
+double machineMemoryLeft(const std::string& root) {
+  return 1024 * entryIn(root + "/proc/meminfo", "MemAvailable:").value_or(kInfinity);
 }
 
 }  // namespace sparsepath

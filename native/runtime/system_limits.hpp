@@ -4,18 +4,30 @@
 
 #include "runtime/types.hpp"
 
+// Each limit is infinite where none is set. `root` is the folder that holds proc and sys.
 namespace sparsepath {
 
-/**
- * The least of the CPU affinity, the cgroups' quotas, SLURM_CPUS_PER_TASK and OMP_NUM_THREADS.
- * `root` is the folder that holds proc and sys.
- */
-Index allowedThreads(const std::string& root = "");
+/** Empty, unless a test names a mock in SPARSEPATH_SYSTEM_ROOT. */
+const std::string& systemRoot();
 
-/** The whole processors that the cgroups' quotas pay for, at least 1. Infinite if none is set. */
-double cgroupProcessors(const std::string& root);
+struct ProcessorLimits {
+  double affinity;
+  /** The whole processors that the cgroups' quotas pay for, at least 1. */
+  double quota;
+  double slurm;
+  double openMp;
 
-/** The bytes that the machine and the cgroups can still give without swapping. Else infinite. */
-double availableMemory(const std::string& root = "");
+  [[nodiscard]] Index least() const {
+    return static_cast<Index>(std::min({affinity, quota, slurm, openMp}));
+  }
+};
+
+ProcessorLimits processorLimits(const std::string& root = systemRoot());
+
+/** The bytes that the process's cgroups can still give. */
+double cgroupMemoryLeft(const std::string& root = systemRoot());
+
+/** The bytes that the machine can still give without swapping. */
+double machineMemoryLeft(const std::string& root = systemRoot());
 
 }  // namespace sparsepath

@@ -5,7 +5,7 @@
 
 namespace sparsepath {
 
-/** Starts a thread that tools such as top list as "sparsepath". */
+/** Starts a thread that tools such as top list as "sparsepath", or throws for want of room. */
 std::thread startThread(std::function<void()> work);
 
 }  // namespace sparsepath

@@ -6,7 +6,7 @@ namespace sparsepath {
 
 ThreadBudget& ThreadBudget::instance() {
   // Never destroyed, because worker threads may outlive static destructors.
-  static ThreadBudget& budget = *new ThreadBudget(allowedThreads());
+  static ThreadBudget& budget = *new ThreadBudget(processorLimits().least());
   return budget;
 }
 

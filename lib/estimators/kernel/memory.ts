@@ -1,4 +1,5 @@
 import { freemem } from 'node:os';
+import { loadAddon } from '../../addon/load.js';
 import { SparsepathError } from '../../errors.js';
 
 const UNITS = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB', 'EB'];
@@ -24,8 +25,8 @@ export function requireKernelMemory(
 ): number {
   const needed = 8 * numbers;
   if (needed < SURELY_FITS) return 0;
-  // The first knows a container's limit, but came with Node.js 20.13.
-  const available = process.availableMemory?.() ?? freemem();
+  const known = loadAddon().availableMemory();
+  const available = Number.isFinite(known) ? known : freemem();
   if (needed <= available) return needed / available;
   throw new SparsepathError(
     'OUT_OF_MEMORY',

@@ -1,0 +1,143 @@
+import { setImmediate } from 'node:timers/promises';
+import { Graph, GraphFusedLasso, Lasso, SparsepathError } from 'sparsepath';
+import { describe, expect, test } from 'vitest';
+import { EVERY_ESTIMATOR } from '../support/every-estimator.mjs';
+import { runNode } from '../support/processes.ts';
+import { movedTo } from './buffers.mjs';
+import { EVERY_CALL } from './calls.mjs';
+
+const ROWS = 96;
+const resizable = (bytes) => new ArrayBuffer(bytes, { maxByteLength: bytes });
+const fixed = (bytes) => new ArrayBuffer(bytes);
+
+/** Shrinking unmaps the pages, so native code that still read them would crash. */
+const HARMS = {
+  overwritten: [fixed, (array) => array.fill(array instanceof Int32Array ? -1e9 : Number.NaN)],
+  detached: [
+    fixed,
+    ({ buffer }) => new Uint8Array(structuredClone(buffer, { transfer: [buffer] })).fill(255),
+  ],
+  shrunk: [resizable, ({ buffer }) => buffer.resize(0)],
+};
+
+const ROW_DATA = {
+  weights: Float64Array.from({ length: ROWS }, (_, row) => 1 + (row % 2)),
+  offset: Float64Array.from({ length: ROWS }, (_, row) => (row % 3) / 10),
+};
+
+/** Those of the weights and the offset that the call takes. */
+async function rowDataFor({ inputs, start }) {
+  const taken = {};
+  for (const [name, values] of Object.entries(ROW_DATA)) {
+    const outcome = await start(inputs({}), {}, { [name]: values }).catch((error) => error);
+    if (!(outcome instanceof SparsepathError)) taken[name] = values;
+  }
+  return taken;
+}
+
+const [{ data }, y] = EVERY_ESTIMATOR[0].inputs();
+const counting = (length, valueAt) => Int32Array.from({ length }, (_, at) => valueAt(at));
+const OTHER_FORMS = [
+  {
+    name: 'a sparse matrix',
+    inputs: () => [
+      {
+        ...{ format: 'csc', rows: ROWS, cols: 6, data },
+        indices: counting(data.length, (at) => at % ROWS),
+        indptr: counting(7, (col) => col * ROWS),
+      },
+      y,
+    ],
+    start: (given, _, run) => new Lasso().fit(...given, run),
+  },
+  {
+    name: 'edges',
+    inputs: () => [
+      Array.from({ length: 7 }, (_, at) => Int32Array.of(at, at + 1)),
+      new Float64Array(7).fill(2),
+      counting(ROWS, (row) => row % 8),
+      y,
+    ],
+    start: ([pairs, weights, ...given], _, run) =>
+      new GraphFusedLasso({ edges: new Graph(pairs, { weights }) }).fit(...given, run),
+  },
+  {
+    name: 'a table',
+    inputs: () => [{ shop: counting(ROWS, (row) => row % 8), size: data.slice(0, ROWS) }, y],
+    start: (given, _, run) =>
+      EVERY_ESTIMATOR.find(({ name }) => name === 'Scope')
+        .make({}, { factors: ['shop'] })
+        .fit(...given, run),
+  },
+];
+
+/** Calls fit(arguments, run, harm) on fresh buffers, for each harm. */
+async function harmedFits(original, fit) {
+  const outcomes = [];
+  for (const [bufferOf, spoil] of Object.values(HARMS)) {
+    const [[given, run], arrays] = movedTo(original, bufferOf);
+    const harm = () => arrays.splice(0).forEach(spoil);
+    outcomes.push(await fit(given, run, harm));
+    expect(arrays).toEqual([]);
+  }
+  return outcomes;
+}
+
+describe.each([...EVERY_CALL, ...OTHER_FORMS])('$name', (call) => {
+  test('is not disturbed by what happens to its buffers once it has begun', async () => {
+    const original = [call.inputs({}), await rowDataFor(call)];
+    const expected = JSON.stringify(await call.start(original[0], {}, original[1]));
+    const fits = await harmedFits(original, (given, run, onProgress) =>
+      call.start(given, {}, { ...run, onProgress }),
+    );
+    const estimator = EVERY_ESTIMATOR.find(({ name }) => name === call.name)?.make();
+    if (estimator) {
+      const inSync = (given, run, onProgress) =>
+        estimator.fitSync(...given, { ...run, onProgress });
+      fits.push(...(await harmedFits(original, inSync)));
+    }
+    for (const fit of fits) expect(JSON.stringify(fit)).toBe(expected);
+
+    // Before the first report, it may instead refuse.
+    const early = await harmedFits(original, async (given, run, harm) => {
+      const pending = call.start(given, {}, run).catch((error) => error);
+      harm();
+      return pending;
+    });
+    for (const outcome of early) {
+      if (!(outcome instanceof SparsepathError)) expect(JSON.stringify(outcome)).toBe(expected);
+    }
+  });
+
+  test('fails with what its progress callback throws, and calls it no more', async () => {
+    for (const thrown of [new RangeError('mine'), undefined]) {
+      let calls = 0;
+      const onProgress = () => {
+        calls += 1;
+        throw thrown;
+      };
+      await expect(call.start(call.inputs({}), {}, { onProgress })).rejects.toBe(thrown);
+      const callsAtEnd = calls;
+      await setImmediate();
+      expect(calls).toBe(callsAtEnd);
+    }
+  });
+});
+
+test.each(EVERY_ESTIMATOR)(
+  'fitSync of $name throws what its callback throws',
+  ({ make, inputs }) => {
+    const mine = new RangeError('mine');
+    const onProgress = () => {
+      throw mine;
+    };
+    expect(() => make().fitSync(...inputs(), { onProgress })).toThrow(mine);
+  },
+);
+
+test('shared memory that is overwritten in mid-fit gives a fit or an error of ours', () => {
+  const { status, stdout, stderr } = runNode(['test/server/programs/shared-memory.mjs', '96', '6']);
+  const lines = stdout.trim().split('\n');
+  expect([status, stderr], lines.at(-1)).toEqual([0, '']);
+  expect(new Set(lines.map((line) => line.split(' ')[0])).size).toBe(EVERY_ESTIMATOR.length);
+});

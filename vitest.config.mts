@@ -6,6 +6,6 @@ export default defineConfig({
     maxWorkers: '100%',
     testTimeout: 120_000,
     // The tests load the built package as a user's Node would.
-    server: { deps: { external: [/\/dist\//] } },
+    server: { deps: { external: [/\/(dist|entry)\//] } },
   },
 });

@@ -32,6 +32,22 @@ test('an intact copy fits', () => {
   expect(fitInCopy({ [HERE]: binary() })).toBe('fitted\n');
 });
 
+test('a git install with --ignore-scripts, which leaves only committed files', () => {
+  const { pathOf } = workspace({});
+  const installed = (name) => pathOf(`node_modules/sparsepath/${name}`);
+  for (const name of ['package.json', 'entry']) cpSync(name, installed(name), { recursive: true });
+  const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const options = { cwd: pathOf('.') };
+  for (const { status, stderr } of [
+    runModule("import { Lasso } from 'sparsepath'", options),
+    runNode(['--eval', "require('sparsepath')"], options),
+    runNode([installed(bin.sparsepath), '--help'], options),
+  ]) {
+    expect(status).toBe(1);
+    expect(stderr).toMatch(/rror: sparsepath has not been built.*without --ignore-scripts/);
+  }
+});
+
 test('a core that was never compiled', () => {
   expect(fitInCopy({})).toMatch(/^ADDON_UNAVAILABLE .*not been compiled.*npm run build/);
 });

@@ -6,6 +6,27 @@
 
 #include "kernels/dispatch.hpp"
 
+namespace {
+
+/**
+ * OpenBLAS goes by model number. It gives a processor newer than itself its slowest code, and
+ * QEMU's default one instructions that it lacks. So we go by features, or else return null.
+ */
+const char* blasKernelName() {
+#ifdef __x86_64__
+  const sparsepath::InstructionLevel level = sparsepath::instructionLevel();
+  if (level == sparsepath::InstructionLevel::avx512) return "SkylakeX";
+  if (level == sparsepath::InstructionLevel::avx2) return "Haswell";
+  __builtin_cpu_init();
+  if (__builtin_cpu_supports("avx")) return "Sandybridge";
+  if (__builtin_cpu_supports("sse4.2")) return "Nehalem";
+  if (__builtin_cpu_supports("sse3")) return "Prescott";
+#endif
+  return nullptr;
+}
+
+}  // namespace
+
 // NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming)
 extern "C" {
 
@@ -16,12 +37,7 @@ const char* __wrap_getenv(const char* name) {
   // Threads are ours to schedule, and loading the package must start none.
   if (std::string_view(name) == "OPENBLAS_NUM_THREADS") return "1";
   const char* value = __real_getenv(name);
-  if (value == nullptr && std::string_view(name) == "OPENBLAS_CORETYPE") {
-    // OpenBLAS goes by model number, and gives a processor newer than itself its slowest code.
-    const sparsepath::InstructionLevel level = sparsepath::instructionLevel();
-    if (level == sparsepath::InstructionLevel::avx512) return "SkylakeX";
-    if (level == sparsepath::InstructionLevel::avx2) return "Haswell";
-  }
+  if (value == nullptr && std::string_view(name) == "OPENBLAS_CORETYPE") return blasKernelName();
   return value;
 }
 

@@ -38,7 +38,11 @@ beforeAll(async () => {
 
 const SYSTEMS = [
   ['x86-64 with glibc 2.28 and Node 24', nodeOnOldGlibc, { arch: 'x64', glibc: '2.28' }],
-  ['x86-64 with no more than SSE3', () => nodeOnX64('qemu64'), { level: 'baseline' }],
+  [
+    'x86-64 with no more than SSE3',
+    () => nodeOnX64('qemu64'),
+    { level: 'baseline', kernel: 'Prescott' },
+  ],
   ['arm64', () => nodeOnArm64('neoverse-n1'), { arch: 'arm64', kernel: 'neoversen1' }],
 ];
 

@@ -14,6 +14,9 @@ find_package(Threads REQUIRED)
 
 include_directories(native)
 add_compile_options(-Wall -Wextra -fno-math-errno -fno-trapping-math)
+if(SPARSEPATH_SANITIZER)
+  include(cmake/sanitizers.cmake)
+endif()
 
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cpp)
 list(FILTER SOURCES EXCLUDE REGEX "/kernels/loops/")
@@ -48,6 +51,9 @@ target_compile_definitions(sparsepath PRIVATE
   NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS EIGEN_MPL2_ONLY)
 target_link_libraries(sparsepath PRIVATE ${OPENBLAS_LIBRARY} Threads::Threads)
 link_as_addon(sparsepath)
+if(SPARSEPATH_SANITIZER)
+  precompile_standard_headers(sparsepath)
+endif()
 
 # The vector loops, once per instruction level. The addon picks one when it loads.
 function(add_level name table)

@@ -26,6 +26,8 @@ class MixedDesign final : public Design {
 
   std::unique_ptr<Design> rounded() override;
 
+  [[nodiscard]] std::span<const ColumnMix> mixes() const { return mixes_; }
+
   /** The reverse of `toBase`, by least squares, for all columns. Each basis must be orthogonal. */
   [[nodiscard]] Vector fromBase(Values baseCoefficients) const;
 

@@ -4,13 +4,14 @@
 #include <string>
 
 #include "matrix/stacked_design.hpp"
-#include "matrix/whitening.hpp"
 #include "runtime/error.hpp"
 
 namespace sparsepath {
 namespace {
 
 constexpr Index kWidestOrthonormalGroup = 8192;
+
+}  // namespace
 
 void markConstant(const Matrix& x, Values contrast, std::span<ColumnSummary> summaries,
                   Team& team) {
@@ -27,12 +28,10 @@ void markConstant(const Matrix& x, Values contrast, std::span<ColumnSummary> sum
   }
 }
 
-}  // namespace
-
-Standardized::Standardized(const Matrix& x, std::vector<ColumnSummary> summaries, Values weights,
-                           Values contrast, const Grouping& grouping, Options options, Team& team)
+Standardized::Standardized(const Matrix& x, std::span<const ColumnSummary> summaries,
+                           Values weights, const Grouping& grouping, Options options,
+                           std::span<const Whitening> known, Team& team)
     : outputs_(options.outputs), groups_(grouping.groups), sizes_(grouping.groups) {
-  if (!contrast.empty()) markConstant(x, contrast, summaries, team);
   const Indices groupOf = grouping.groupOf;
   IndexList byGroup = firstIndices(length(groupOf));
   if (!std::is_sorted(groupOf.begin(), groupOf.end())) {
@@ -59,7 +58,8 @@ Standardized::Standardized(const Matrix& x, std::vector<ColumnSummary> summaries
   }
   design_ = x.design(recipes_, team);
   if (options.kind == Standardization::orthonormal) {
-    mix(orthonormalMixes(x, summaries, weights, options.centred, team));
+    mix(orthonormalMixes(known.empty() ? whitenGroups(x, summaries, weights, options.centred, team)
+                                       : std::vector(known.begin(), known.end())));
   } else if (!grouping.kernels.empty()) {
     mix(kernelMixes(grouping, places));
   }
@@ -68,9 +68,10 @@ Standardized::Standardized(const Matrix& x, std::vector<ColumnSummary> summaries
   for (Index& size : sizes_) size *= outputs_;
 }
 
-std::vector<ColumnMix> Standardized::orthonormalMixes(const Matrix& x,
-                                                      std::span<const ColumnSummary> summaries,
-                                                      Values weights, bool centred, Team& team) {
+/** One for each group that has columns. */
+std::vector<Whitening> Standardized::whitenGroups(const Matrix& x,
+                                                  std::span<const ColumnSummary> summaries,
+                                                  Values weights, bool centred, Team& team) const {
   std::vector<ColumnRecipe> centredRecipes = recipes_;
   Vector offsets;
   for (ColumnRecipe& recipe : centredRecipes) {
@@ -82,10 +83,8 @@ std::vector<ColumnMix> Standardized::orthonormalMixes(const Matrix& x,
   Vector means(columns.size());
   design->dot(columns, weights, means);
 
-  std::vector<ColumnMix> mixes;
-  Index outputs = 0;
-  for (Index index = 0; index < groups(); ++index) {
-    Range& group = groups_[index];
+  std::vector<Whitening> whitenings;
+  for (const Range group : groups_) {
     if (group.size() == 0) continue;
     if (group.size() > kWidestOrthonormalGroup) {
       throw Error("INVALID_OPTION", "standardize: 'orthonormal' takes groups of up to " +
@@ -93,8 +92,19 @@ std::vector<ColumnMix> Standardized::orthonormalMixes(const Matrix& x,
                                         " columns, but got one of " + std::to_string(group.size()) +
                                         ".");
     }
-    Whitening whitening =
-        whiten({*design, group.of(columns), group.of(means), group.of(offsets)}, weights, team);
+    whitenings.push_back(
+        whiten({*design, group.of(columns), group.of(means), group.of(offsets)}, weights, team));
+  }
+  return whitenings;
+}
+
+std::vector<ColumnMix> Standardized::orthonormalMixes(std::vector<Whitening> whitenings) {
+  std::vector<ColumnMix> mixes;
+  Index outputs = 0;
+  for (Index index = 0; index < groups(); ++index) {
+    Range& group = groups_[index];
+    if (group.size() == 0) continue;
+    Whitening& whitening = whitenings.at(mixes.size());
     truncated_ = truncated_ || whitening.truncated;
     sizes_[index] = mixes.emplace_back(ColumnMix{group, std::move(whitening.basis)}).outputs();
     group = {outputs, outputs + sizes_[index]};

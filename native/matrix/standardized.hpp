@@ -5,6 +5,7 @@
 
 #include "matrix/matrix.hpp"
 #include "matrix/mixed_design.hpp"
+#include "matrix/whitening.hpp"
 
 namespace sparsepath {
 
@@ -48,6 +49,9 @@ struct Grouping {
   std::map<Index, Kernel> kernels;
 };
 
+/** Makes the columns that are orthogonal to `contrast` count as constant. */
+void markConstant(const Matrix& x, Values contrast, std::span<ColumnSummary> summaries, Team& team);
+
 /**
  * The design on which penalties act, and the way back to the caller's columns. Each group's
  * columns are adjacent in it, its norm is Euclidean, and columns that carry no information are left
@@ -62,9 +66,10 @@ class Standardized {
     Index outputs;
   };
 
-  /** The weights sum to 1. Columns orthogonal to `contrast`, if there is one, count as constant. */
-  Standardized(const Matrix& x, std::vector<ColumnSummary> summaries, Values weights,
-               Values contrast, const Grouping& grouping, Options options, Team& team);
+  /** The weights sum to 1. If orthonormal groups' whitenings are `known`, it reads no column. */
+  Standardized(const Matrix& x, std::span<const ColumnSummary> summaries, Values weights,
+               const Grouping& grouping, Options options, std::span<const Whitening> known,
+               Team& team);
 
   [[nodiscard]] Design& design() const { return *design_; }
   [[nodiscard]] Index groups() const { return length(groups_); }
@@ -77,6 +82,9 @@ class Standardized {
 
   /** Whether the columns are combinations of the caller's. */
   [[nodiscard]] bool isMixed() const { return mixed_ != nullptr; }
+
+  /** If they are, how. */
+  [[nodiscard]] std::span<const ColumnMix> mixes() const { return mixed_->mixes(); }
 
   /** How a column of the design comes from the caller's, unless they are mixed. */
   [[nodiscard]] const ColumnRecipe& recipe(Index column) const {
@@ -105,8 +113,9 @@ class Standardized {
   [[nodiscard]] Vector toDesignScale(Values coefficients) const;
 
  private:
-  std::vector<ColumnMix> orthonormalMixes(const Matrix& x, std::span<const ColumnSummary> summaries,
-                                          Values weights, bool centred, Team& team);
+  std::vector<Whitening> whitenGroups(const Matrix& x, std::span<const ColumnSummary> summaries,
+                                      Values weights, bool centred, Team& team) const;
+  std::vector<ColumnMix> orthonormalMixes(std::vector<Whitening> whitenings);
   std::vector<ColumnMix> kernelMixes(const Grouping& grouping, Indices places);
   void mix(std::vector<ColumnMix> mixes);
 

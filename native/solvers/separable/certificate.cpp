@@ -29,11 +29,12 @@ void Certificate::follow(const Iterate& iterate, const WorkingSet& set) {
   lossResolution_ = kEpsilon * roundings_ * linkSize_ * curvature;
 }
 
-void Certificate::resolve(Index block, Values gradient, Vector& out) const {
-  const Values magnitudes = problem_.penalty.columns(block).of(problem_.magnitudes);
+void resolveGradient(const Problem& problem, Index block, Values gradient, double resolution,
+                     Vector& out) {
+  const Values magnitudes = problem.penalty.columns(block).of(problem.magnitudes);
   out.resize(gradient.size());
   for (Index j = 0; j < length(out); ++j) {
-    out[j] = softThreshold(gradient[j], resolution() * magnitudes[j]);
+    out[j] = softThreshold(gradient[j], resolution * magnitudes[j]);
   }
 }
 
@@ -104,7 +105,7 @@ double Certificate::gap(const Candidate& candidate, Strength strength) const {
     const MutableValues gradient = positions.of(unheld);
     penalty.subtractBoundForces(positions.of(candidate.beta), lambda, ridge, gradient);
     if (ridge == 0 && penalty.isFree()) continue;
-    resolve(block, gradient, resolved);
+    resolveGradient(problem_, block, gradient, resolution(), resolved);
     dualNorm = penalty.dualNorm(resolved, dualNorm);
     if (ridge > 0) conjugate += square(std::max(penalty.excess(gradient, lambda), 0.0)) / ridge / 2;
   }

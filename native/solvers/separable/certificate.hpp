@@ -13,6 +13,10 @@ struct Candidate {
   LossValue loss;
 };
 
+/** A block's gradient, moved towards 0 by its rounding error at a `Certificate::resolution`. */
+void resolveGradient(const Problem& problem, Index block, Values gradient, double resolution,
+                     Vector& out);
+
 /**
  * Bounds how far the objective is above its minimum, by the dual point s theta. If the objective is
  * not convex, the gap measures instead how far the point is from stationary.
@@ -35,9 +39,6 @@ class Certificate {
 
   /** The rounding error in the loss that does not shrink with it. */
   [[nodiscard]] double lossResolution() const { return lossResolution_; }
-
-  /** A block's gradient, moved towards 0 by its rounding error. */
-  void resolve(Index block, Values gradient, Vector& out) const;
 
   /** The largest gradient, per unit of magnitude, among the intercepts and the free columns. */
   [[nodiscard]] double freeGradient(const Iterate& iterate,

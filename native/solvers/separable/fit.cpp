@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "kernels/dispatch.hpp"
-#include "loss/families.hpp"
 #include "runtime/error.hpp"
 #include "solvers/separable/compression.hpp"
+#include "solvers/separable/posed_problem.hpp"
 
 namespace sparsepath {
 namespace {
@@ -43,8 +43,9 @@ class Solver {
 
  private:
   void start() {
-    solver_ = std::make_unique<PathSolver>(compression_ ? compression_->problem() : problem_,
-                                           request_.seed);
+    solver_ = std::make_unique<PathSolver>(
+        compression_ ? compression_->problem() : problem_, request_.seed,
+        request_.split ? request_.split->admission : AdmissionMaker());
     solver_->expect(request_.grid.size());
     if (offer_) solver_->offer(*offer_);
   }
@@ -233,6 +234,7 @@ class PathFitter {
 /** There is none where the rows serve better. */
 std::optional<Covariance> covarianceFor(const Problem& problem, const PathRequest& request,
                                         const Standardized& standardized) {
+  if (request.split) return {};
   if (request.covariance) return request.covariance->restated(standardized.recipes());
   if (!Compression::pays(problem, request.grid.size(), request.tolerance)) return {};
   return Covariance::of(problem);
@@ -242,24 +244,9 @@ std::optional<Covariance> covarianceFor(const Problem& problem, const PathReques
 
 FittedPath fitPath(const Matrix& x, const PathRequest& request, Team& team,
                    const ProgressCallback& onProgress) {
-  const Vector weights = asShares(request.weights);
-  const std::unique_ptr<Loss> loss =
-      makeLoss({request.family, {request.response, weights, request.offset}, request.intercept});
-  const Standardized standardized(
-      x, request.covariance ? request.covariance->summaries(x.cols()) : x.summarize(weights, team),
-      weights, loss->contrast(), request.grouping, request.standardization, team);
-  const Penalty penalty(request.penalty, standardized);
-  Vector stackedWeights;
-  while (stackedWeights.size() < request.offset.size()) {
-    stackedWeights.insert(stackedWeights.end(), weights.begin(), weights.end());
-  }
-  const Problem problem{standardized.design(),
-                        stackedWeights,
-                        standardized.magnitudes(),
-                        *loss,
-                        penalty,
-                        request.intercept,
-                        team};
+  const PosedProblem posed(x, request, team);
+  const Problem& problem = posed.problem();
+  const Standardized& standardized = posed.standardized();
   if (request.refit && request.refit->startGroups) {
     const std::optional<Offer> start = toOffer(request, standardized);
     if (start) return refitStart(problem, request, standardized, *start);

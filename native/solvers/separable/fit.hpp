@@ -26,6 +26,13 @@ struct PathSegment {
   bool endsAtSeparation = false;
 };
 
+/** What rank 0 needs if other ranks hold the columns. It then reads only those that it admits. */
+struct SplitHelp {
+  /** Of the orthonormal groups. */
+  std::vector<Whitening> whitenings;
+  AdmissionMaker admission;
+};
+
 /** A path of the lasso family. Every size agrees with the matrix, and every number is in range. */
 struct PathRequest {
   Family family;
@@ -48,6 +55,7 @@ struct PathRequest {
   std::optional<KnownCovariance> covariance;
   /** Asks for the path's `covariance`, if the fit forms one. */
   bool keepsCovariance = false;
+  std::optional<SplitHelp> split;
   double tolerance = 0;
   std::uint64_t seed = 0;
 };

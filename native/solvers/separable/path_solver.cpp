@@ -58,13 +58,15 @@ class Progress {
 
 }  // namespace
 
-PathSolver::PathSolver(const Problem& problem, std::uint64_t seed)
+PathSolver::PathSolver(const Problem& problem, std::uint64_t seed, const AdmissionMaker& admission)
     : problem_(problem),
       certificate_(problem),
       iterate_(problem),
       free_(problem, certificate_, iterate_, seed),
       all_(problem, certificate_, iterate_, seed),
-      screening_(problem, iterate_, all_.set(), all_.steering()),
+      screening_(admission
+                     ? admission(problem, iterate_, all_.set())
+                     : std::make_unique<Screening>(problem, iterate_, all_.set(), all_.steering())),
       warmStart_(problem, iterate_) {
   free_.stopRounding();
   // The resolution depends on the null loss, so a poor start takes a second round.
@@ -119,17 +121,7 @@ void PathSolver::settle(Strength strength) {
 /** The lambda at which the first block enters, with the free columns fitted under this lambda. */
 double PathSolver::entryLambda(double lambda) {
   settle(problem_.penalty.at(lambda));
-  screening_.updateAll();
-  double entry = 0;
-  Vector resolved;
-  for (Index block = 0; block < problem_.penalty.blocks(); ++block) {
-    if (all_.set().contains(block)) continue;
-    const Values gradient = problem_.penalty.columns(block).of(iterate_.gradient);
-    certificate_.resolve(block, gradient, resolved);
-    if (problem_.penalty[block].excess(resolved, 0) <= 0) continue;
-    entry = problem_.penalty[block].dualNorm(gradient, entry);
-  }
-  return entry;
+  return screening_->entryLambda(certificate_.resolution());
 }
 
 void PathSolver::findLambdaMax() {
@@ -159,7 +151,7 @@ Solution PathSolver::solve(double lambda, double tolerance) {
   if (tolerance < kTightestRounded) all_.stopRounding();
   if (nullLoss_ > 0) {
     if (warmStart_.takeOffer(problem_.penalty.at(lambda), all_.set())) {
-      screening_.updateAll();
+      screening_->updateAll();
       gradient_ = Gradient::stale;
       steppedBlocks_ = length(all_.set().members());
     }
@@ -220,7 +212,7 @@ void PathSolver::start(Strength strength, double goal) {
 
 void PathSolver::refresh(Strength strength) {
   settle(strength);
-  screening_.updateSet();
+  screening_->updateSet();
   gradient_ = Gradient::exact;
 }
 
@@ -236,14 +228,14 @@ double PathSolver::measure(Strength strength, double goal) {
 
 double PathSolver::advance(double lambda, double goal) {
   const Strength strength = problem_.penalty.at(lambda);
-  screening_.advance(warmStart_.lambda(), lambda);
+  screening_->advance(warmStart_.lambda(), lambda);
   start(strength, goal);
-  screening_.admitCandidates();
+  screening_->admitCandidates();
   double gap = 0;
   do {
     gap = descend(strength, goal);
     if (gap > goal && all_.stopRounding()) gap = descend(strength, goal);
-  } while (screening_.admitAny());
+  } while (screening_->admitAny());
   if (gap <= goal) isHopeless_ = false;
   return gap;
 }

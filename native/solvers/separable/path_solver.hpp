@@ -23,8 +23,9 @@ struct Solution {
 /** Follows the solution of a problem as lambda falls. */
 class PathSolver {
  public:
-  /** Fits the null model and the free columns, and finds lambda max. */
-  PathSolver(const Problem& problem, std::uint64_t seed);
+  /** Fits the null model and the free columns, and finds lambda max. By default, it screens here.
+   */
+  PathSolver(const Problem& problem, std::uint64_t seed, const AdmissionMaker& admission = {});
 
   /** The least lambda at which all penalised blocks are 0. */
   [[nodiscard]] double lambdaMax() const { return lambdaMax_; }
@@ -36,7 +37,7 @@ class PathSolver {
   void offer(const Offer& offer) { warmStart_.offer(offer); }
 
   /** Tells how many calls of `solve` will follow. */
-  void expect(Index lambdas) { screening_.expect(lambdas); }
+  void expect(Index lambdas) { screening_->expect(lambdas); }
 
   /** Each lambda must be at most the one before. The gap exceeds `tolerance` if descent stalled. */
   Solution solve(double lambda, double tolerance);
@@ -60,7 +61,7 @@ class PathSolver {
   /** Moves the intercept and the free columns. A dual point exists only where they are optimal. */
   ProximalNewton free_;
   ProximalNewton all_;
-  Screening screening_;
+  std::unique_ptr<Admission> screening_;
   WarmStart warmStart_;
   double nullLoss_ = 0;
   double lambdaMax_ = 0;

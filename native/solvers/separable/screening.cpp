@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "solvers/separable/certificate.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -9,10 +11,6 @@ namespace {
 constexpr Index kLeastLambdasForSketch = 10;
 /** Smaller designs stay in cache, where a sketch gains little. */
 constexpr double kLeastEntriesForSketch = 1 << 18;
-/** At most this many blocks, or as many as the working set has, are admitted at once. */
-constexpr Index kLeastAdmissions = 16;
-/** Idle blocks are dropped once they are this share of the working set. */
-constexpr double kIdleShare = 0.2;
 /** The cost of a forecast, for each row and column. */
 constexpr double kForecastCost = 16;
 /** If a forecast leaves more than this share of the blocks in doubt, all are computed afresh. */
@@ -24,9 +22,7 @@ constexpr double kLikelyShare = 0.995;
 
 Screening::Screening(const Problem& problem, Iterate& iterate, WorkingSet& set,
                      SteeringDesign& steering)
-    : problem_(problem),
-      iterate_(iterate),
-      set_(set),
+    : Admission(problem, iterate, set),
       steering_(steering),
       lassoWeights_(problem.penalty.lassoWeights()),
       forecast_(problem),
@@ -90,20 +86,23 @@ void Screening::update(Indices blocks) {
   }
 }
 
-void Screening::advance(double previous, double lambda) {
+double Screening::entryLambda(double resolution) {
+  updateAll();
+  double entry = 0;
+  Vector resolved;
+  for (Index block = 0; block < problem_.penalty.blocks(); ++block) {
+    if (set_.contains(block)) continue;
+    const Values gradient = problem_.penalty.columns(block).of(iterate_.gradient);
+    resolveGradient(problem_, block, gradient, resolution, resolved);
+    if (problem_.penalty[block].excess(resolved, 0) <= 0) continue;
+    entry = problem_.penalty[block].dualNorm(gradient, entry);
+  }
+  return entry;
+}
+
+void Screening::nominate(double previous, double lambda) {
   lambda_ = lambda;
   suspectsAt_ = -1;
-  const auto isBusy = [&](Index block) {
-    return problem_.penalty[block].isFree() || exceeds(block, lambda) ||
-           !allZero(problem_.penalty.columns(block).of(iterate_.beta));
-  };
-  const auto members = set_.members();
-  const auto idle = std::count_if(members.begin(), members.end(),
-                                  [&](const auto& member) { return !isBusy(member.block); });
-  if (static_cast<double>(idle) > kIdleShare * static_cast<double>(members.size())) {
-    set_.retain(isBusy);
-  }
-
   const double threshold = std::max(2 * lambda - previous, lambda / 2);
   candidates_.clear();
   for (Index block = 0; block < problem_.penalty.blocks(); ++block) {
@@ -113,22 +112,16 @@ void Screening::advance(double previous, double lambda) {
   for (const Index block : std::exchange(candidates_, {})) set_.add(block);
 }
 
-bool Screening::admit(Indices blocks) {
+Violators Screening::violatorsAmong(Indices blocks, Index room) {
   update(blocks);
-  std::vector<std::pair<double, Index>> violators;
+  Violators violators;
   for (const Index block : blocks) {
     if (set_.contains(block) || !exceeds(block, lambda_)) continue;
     const Values gradient = problem_.penalty.columns(block).of(iterate_.gradient);
     violators.emplace_back(-problem_.penalty[block].dualNorm(gradient, lambda_), block);
   }
-  // On correlated columns, most violators are satisfied once the worst few have entered.
-  const Index room = std::max(kLeastAdmissions, length(set_.members()));
-  if (lambda_ > 0 && length(violators) > room) {
-    std::partial_sort(violators.begin(), violators.begin() + room, violators.end());
-    violators.resize(room);
-  }
-  for (const auto& violator : violators) set_.add(violator.second);
-  return !violators.empty();
+  keepWorst(violators, room);
+  return violators;
 }
 
 template <class Source>
@@ -157,14 +150,13 @@ IndexList Screening::likelyViolators() {
   return likely;
 }
 
-bool Screening::admitCandidates() {
-  return admit(sketch_ || steering_.isRounded() ? likelyViolators() : candidates_);
+Violators Screening::violatingCandidates(Index room) {
+  return violatorsAmong(sketch_ || steering_.isRounded() ? likelyViolators() : candidates_, room);
 }
 
-bool Screening::admitAny() {
-  if (admitCandidates()) return true;
+Violators Screening::violatingBlocks(Index room) {
   if (suspectsAt_ != iterate_.version) findSuspects();
-  return admit(suspects_);
+  return violatorsAmong(suspects_, room);
 }
 
 void Screening::findSuspects() {

@@ -1,46 +1,36 @@
 #pragma once
 
 #include "matrix/steering_design.hpp"
+#include "solvers/separable/admission.hpp"
 #include "solvers/separable/drift_bound.hpp"
 #include "solvers/separable/gradient_forecast.hpp"
-#include "solvers/separable/working_set.hpp"
 
 namespace sparsepath {
 
 /**
- * Decides which blocks are in the working set, and proves that the others belong at 0.
+ * Finds the blocks that must join the working set, and proves that the others belong at 0.
  *
  * The strong rule (Tibshirani and others, 2012) only nominates candidates, which are checked
  * first. A block is admitted when its exact gradient violates the optimality conditions. Where
  * products cost the same for any number of columns, the candidates are admitted unchecked.
  */
-class Screening {
+class Screening final : public Admission {
  public:
   Screening(const Problem& problem, Iterate& iterate, WorkingSet& set, SteeringDesign& steering);
 
-  /** Makes full checks read a sketch of the design, if that pays over this many values of lambda.
-   */
-  void expect(Index lambdas);
-
-  /** Makes every block's gradient exact. */
-  void updateAll();
-
-  /** Makes the working set's gradient exact, and the others' too if that costs no more. */
-  void updateSet();
-
-  /** Moves on from the solution at `previous`: nominates candidates and drops idle blocks. */
-  void advance(double previous, double lambda);
-
-  /** Admits the candidates that seem to violate, and do. Returns whether there were any. */
-  bool admitCandidates();
-
-  /** The same for all blocks. If it returns false, those outside are optimal at 0. */
-  bool admitAny();
+  /** Makes full checks read a sketch of the design, if that pays. */
+  void expect(Index lambdas) override;
+  void updateAll() override;
+  void updateSet() override;
+  double entryLambda(double resolution) override;
+  void nominate(double previous, double lambda) override;
+  Violators violatingCandidates(Index room) override;
+  Violators violatingBlocks(Index room) override;
 
  private:
   [[nodiscard]] bool exceeds(Index block, double lambda) const;
   void update(Indices blocks);
-  bool admit(Indices blocks);
+  Violators violatorsAmong(Indices blocks, Index room);
   [[nodiscard]] IndexList unknownColumns(Indices blocks) const;
   void findSuspects();
   bool clears(Index block, Values estimates, MutableValues bounds);
@@ -51,9 +41,6 @@ class Screening {
   void findSuspectsBy(Source& source, double columnCost);
   [[nodiscard]] bool isKnown(Index block) const;
 
-  const Problem& problem_;
-  Iterate& iterate_;
-  WorkingSet& set_;
   SteeringDesign& steering_;
   /** As `Penalty::lassoWeights`. A lasso has so many blocks that their handling would dominate. */
   Values lassoWeights_;

@@ -10,7 +10,7 @@ CentredColumns::CentredColumns(const StepInput& input, Standardization kind,
     : shares_(asShares(input.weights)),
       totalWeight_(sum(input.weights)),
       usedRows_(length(shares_) - std::count(shares_.begin(), shares_.end(), 0.0)),
-      standardized_(input.x, summaries, shares_, {}, input.grouping, {kind, true, 1}, team),
+      standardized_(input.x, summaries, shares_, input.grouping, {kind, true, 1}, {}, team),
       all_(firstIndices(length(standardized_.magnitudes()))),
       means_(all_.size()) {
   if (size() > 0) standardized_.design().dot(all_, shares_, means_);

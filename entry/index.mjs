@@ -37,6 +37,7 @@ export const {
   correctIntercept,
   crossValidate,
   informationCriteria,
+  joinMpi,
   kronecker,
   lagged,
   loadModel,

@@ -61,6 +61,8 @@ export type { GradientSelectorPath } from './model/kernel/selector-path.js';
 export type { Path } from './model/path.js';
 export type { SetAside, StagewisePath } from './model/stagewise/path.js';
 export type { Warning } from './model/warnings.js';
+export { joinMpi, type MpiJob } from './mpi/join.js';
+export type { MpiOptions } from './mpi/options.js';
 export type { PlotOptions } from './plot/chart.js';
 export * from './plot/index.js';
 export type { PathPlotOptions } from './plot/path-plot.js';

@@ -1,6 +1,7 @@
 // What crosses to native/binding and back.
 import type { FusedEngine, FusedResult } from './fused-protocol.js';
 import type { KernelRegressionResult } from './kernel-regression-protocol.js';
+import type { Control } from './run.js';
 import type { SelectorResult } from './selector-protocol.js';
 import type { StepEngine, StepResult } from './step-protocol.js';
 
@@ -96,6 +97,8 @@ export type Covariance = Readonly<
   Record<'sources' | 'shifts' | 'scales' | 'means' | 'entries', Float64Array>
 >;
 
+type Runner = (request: SeparableRequest, control: Control) => Promise<SeparableResult>;
+
 export interface SeparableRequest {
   readonly engine: 'separable';
   readonly x: CheckedMatrix | CheckedKronecker;
@@ -130,6 +133,8 @@ export interface SeparableRequest {
   readonly keepsCovariance?: boolean;
   /** That of the training and held-out rows together. It spares the fit a reading of the former. */
   readonly covariance?: Covariance;
+  /** Takes the place of `runAsync`, where MPI ranks split the columns. It stays on this side. */
+  readonly runner?: Runner;
 }
 
 export interface HeldOut {

@@ -77,6 +77,8 @@ export async function runAsync<Request extends EngineRequest>(
   request: Request,
   control: Control,
 ): Promise<Results[Request['engine']]> {
+  const { runner } = request as { runner?: typeof runAsync };
+  if (runner) return runner(request, control);
   const { threads = threadBudget(), signal } = control;
   throwIfAborted(signal);
   const leave = await admit(threads, signal);

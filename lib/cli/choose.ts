@@ -63,7 +63,8 @@ export async function chooseModel(
   const estimator = plan.estimator as Estimator<FamilyOption>;
   const { choose, seed, threads, folds, repeats, trim, dispersion } = flags;
   const metric = flags.metric as Metric | undefined;
-  const run = { ...rowData, seed, threads, copy: false };
+  const ranks = flags.mpi && { mpi: true, spread: flags.spread };
+  const run = { ...rowData, ...ranks, seed, threads, copy: false };
   if (holdsRowsOut(choose)) {
     const predictions = flags.report !== undefined;
     const options = { ...run, ...splitting, folds, repeats, metric, grid, predictions, checkpoint };
@@ -93,8 +94,10 @@ export async function chooseModel(
     }),
   );
   const { best } = result;
+  // A refit has no folds to spread.
+  const alone = flags.spread === 'folds' && { mpi: undefined, spread: undefined };
   const model = laterRefit
-    ? await refit(estimator, x, y, { ...run, model: best, method: laterRefit })
+    ? await refit(estimator, x, y, { ...run, ...alone, model: best, method: laterRefit })
     : best;
   return { result, index: result.bestIndex, model, warnings: result.warnings };
 }

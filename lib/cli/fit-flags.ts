@@ -86,6 +86,8 @@ export interface ChoiceFlags {
   readonly metric?: PathMetric;
   readonly seed: number;
   readonly threads?: number;
+  readonly mpi?: true;
+  readonly spread?: 'columns' | 'folds';
 }
 
 interface OutputFlags {
@@ -190,7 +192,13 @@ function addChoiceFlags(command: Command): void {
     )
     .option('--metric <name>', metrics.map(kebabCase).join(', '), choiceOf(metrics))
     .option('--seed <integer>', 'fixes the folds', integer, 0)
-    .option('--threads <integer>', 'the most threads to use (default: all cores)', integer);
+    .option('--threads <integer>', 'the most threads to use (default: all cores)', integer)
+    .option('--mpi', 'under mpirun or srun, share the work among the ranks')
+    .option(
+      '--spread <what>',
+      'what the ranks divide: columns (default, where it can be) or folds',
+      choiceOf(['columns', 'folds']),
+    );
 }
 
 export function addFitFlags(command: Command): void {

@@ -15,7 +15,7 @@ import { planStepEstimator, requireStepFlags } from './step-estimator.js';
 import { isStepMethod, STEP_FLAGS } from './step-flags.js';
 import { summaryJson, summaryText } from './summary.js';
 import { tableProblem } from './table-problem.js';
-import { print, tell } from './terminal.js';
+import { isSpeaker, print, tell } from './terminal.js';
 
 /** Any of these may be a file that the fit reads. */
 function inputsOf(file: string, flags: FitFlags): string[] {
@@ -66,7 +66,8 @@ export async function fitCommand(file: string, flags: FitFlags): Promise<void> {
     );
   requireChoosable(flags);
   requireSharingFlags(flags);
-  await requireOutputs(file, flags);
+  if (!flags.mpi) refuseFlags(flags, ['spread'], 'needs --mpi');
+  if (isSpeaker()) await requireOutputs(file, flags);
   const problem = await (holdsMatrix(file, flags) ? matrixProblem : tableProblem)(file, flags);
   const { notes } = problem;
   for (const note of notes) tell(`note: ${note}`);
@@ -74,7 +75,7 @@ export async function fitCommand(file: string, flags: FitFlags): Promise<void> {
   const chosen = await sharedAsAsked(flags, (checkpoint) =>
     inCommandTerms(problem, planAndChoose(problem, flags, checkpoint)),
   );
-  if (!chosen) return;
+  if (!chosen || !isSpeaker()) return;
   const { title, ...choice } = chosen;
   const { result, model, warnings } = choice;
   for (const { message } of warnings) tell(`warning: ${message}`);

@@ -11,6 +11,7 @@ import { segmentCommand } from './fused/segment.js';
 import { addLevelsFlags } from './levels/flags.js';
 import { levelsCommand } from './levels/levels.js';
 import { addPredictFlags, predictCommand } from './predict.js';
+import type * as Ranks from './ranks.js';
 import { tell } from './terminal.js';
 
 const { version }: { version: string } = require('../../package.json');
@@ -89,8 +90,21 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(error.code === 'EPIPE' ? 0 : 1);
 });
 
-program.parseAsync().catch((error: unknown) => {
+let ranks: typeof Ranks | undefined;
+
+async function run(): Promise<void> {
+  // Before the flags are read, so that a rank with a bad one ends the job.
+  if (process.argv.includes('--mpi')) {
+    const own: typeof Ranks = require('./ranks.js');
+    own.joinRanks();
+    ranks = own;
+  }
+  await program.parseAsync();
+}
+
+run().catch(async (error: unknown) => {
   if (!(error instanceof SparsepathError)) throw error;
-  tell(`error: ${error.message}`);
+  if (ranks) await ranks.failTogether(error);
+  else tell(`error: ${error.message}`);
   process.exitCode = 1;
 });

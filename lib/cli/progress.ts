@@ -1,5 +1,6 @@
 import type { Progress } from '../addon/run.js';
 import { printable } from '../data/text.js';
+import { isSpeaker } from './terminal.js';
 
 /** A log hears of nothing shorter than this, in milliseconds. */
 const QUIET_SPELL = 5000;
@@ -46,6 +47,7 @@ export async function withProgress<Result>(
   work: (onProgress: (progress: Progress) => void) => Promise<Result>,
   output: Output = process.stderr,
 ): Promise<Result> {
+  if (!isSpeaker()) return work(() => {});
   const display = (output.isTTY ? terminalDisplay : logDisplay)(printable(activity), output);
   try {
     return await work(({ completed, total }) =>

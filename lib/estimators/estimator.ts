@@ -10,9 +10,12 @@ import { optionReader } from '../data/schema.js';
 import { finishGently, finishNow, type Sliced } from '../data/slices.js';
 import { countWeighted, readWeights } from '../data/vectors.js';
 import type { Design } from '../design/design.js';
+import { SparsepathError } from '../errors.js';
 import { FAMILIES } from '../model/families.js';
 import { Path } from '../model/path.js';
 import type { Legend } from '../model/unpack.js';
+import { type MpiOptions, mpiEntries } from '../mpi/options.js';
+import { needsSplitting, requireNoFolds, runnerFor, splitting } from '../mpi/splitting.js';
 import {
   type FamilyOption,
   type FamilySettings,
@@ -50,7 +53,7 @@ export interface Training {
   readonly legend: Legend;
 }
 
-interface RunSettings {
+interface RunSettings extends MpiOptions {
   readonly weights?: unknown;
   readonly offset?: unknown;
   readonly lambda?: number | readonly number[];
@@ -59,7 +62,7 @@ interface RunSettings {
   readonly seed: number;
 }
 
-const readFitOptions = optionReader('fit', { ...fitEntries, ...checkpointEntries });
+const readFitOptions = optionReader('fit', { ...fitEntries, ...checkpointEntries, ...mpiEntries });
 
 /** @internal The key of the method that cross-validation shares with `fit`. */
 export const prepare: unique symbol = Symbol('prepare');
@@ -83,9 +86,11 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
   async fit(
     x: Matrix | KroneckerMatrix | Design,
     y: ResponseOf<Family>,
-    options?: FitOptions<Family>,
+    options?: FitOptions<Family> & MpiOptions,
   ): Promise<Path<ModelOf<Family>>> {
+    if (needsSplitting(options)) return splitting(options, (own) => this.fit(x, y, own));
     const run = readFitOptions(options);
+    requireNoFolds(run, 'fit');
     const { request, legend } = await finishGently(
       this[prepare](x, y, run, run.copy ?? true),
       run.signal,
@@ -101,6 +106,9 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
     options?: FitOptions<Family>,
   ): Path<ModelOf<Family>> {
     const run = readFitOptions(options);
+    if (run.mpi || run.spread) {
+      throw new SparsepathError('INVALID_OPTION', 'fitSync cannot go with mpi. Use fit.');
+    }
     // Only a callback can touch x while the fit runs.
     const copy = run.copy ?? (run.onProgress ?? this.options.family.evaluate) !== undefined;
     const { request, legend } = finishNow(this[prepare](x, y, run, copy));
@@ -141,6 +149,7 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
       refit: refit && refitRequest(refit, penalty.groupLabels, inputs.design),
       tolerance,
       seed: run.seed,
+      runner: runnerFor(run),
       x: yield* source.load(copy),
     };
     const usesOffset = inputs.offset !== undefined;

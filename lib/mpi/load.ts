@@ -45,6 +45,8 @@ function startSeconds(): number {
 }
 
 function open(file: string, mostSeconds: number): MpiAddon & Membership {
+  // When UCX loads, it patches libc and moves the end of the heap, unsafely beside Node's threads.
+  process.env.UCX_MEM_EVENTS ??= 'no';
   try {
     const module = { exports: {} as MpiAddon };
     // Open MPI's plug-ins look for its symbols in the global scope.

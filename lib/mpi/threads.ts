@@ -1,4 +1,4 @@
-import { availableParallelism } from 'node:os';
+import { threadBudget } from '../addon/threads.js';
 import { joined } from './membership.js';
 
 /** Schedulers set these for each rank. */
@@ -6,7 +6,7 @@ const OWN_SHARE_VARIABLES = ['SLURM_CPUS_PER_TASK', 'OMP_NUM_THREADS'];
 
 /** A rank's default: its part of the processors that it shares with others. */
 export function rankThreads(): number {
-  const budget = availableParallelism();
+  const budget = threadBudget();
   if (OWN_SHARE_VARIABLES.some((name) => Number.parseInt(process.env[name] ?? '', 10) > 0)) {
     return budget;
   }

@@ -17,6 +17,7 @@ import type { AxisPath } from '../model/axis-path.js';
 import { FAMILIES } from '../model/families.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
 import { mpiEntries } from '../mpi/options.js';
+import { needsSplitting, splitting } from '../mpi/splitting.js';
 import { CrossValidation } from './cross-validation.js';
 import {
   crossValidateFused,
@@ -122,6 +123,8 @@ async function crossValidateLasso<Family extends FamilyOption>(
   y: NoInfer<ResponseOf<Family>>,
   options?: NoInfer<CrossValidationOptions<Family>>,
 ): Promise<CrossValidation<ModelOf<Family>>> {
+  if (needsSplitting(options))
+    return splitting(options, (own) => crossValidateLasso(estimator, x, y, own));
   requireEstimator(estimator);
   const run = alignedTo(x, readOptions(options));
   const { metric, signal } = run;

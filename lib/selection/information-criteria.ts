@@ -19,6 +19,7 @@ import { PathEstimator } from '../estimators/path-estimator.js';
 import type { AxisPath } from '../model/axis-path.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
 import { mpiEntries } from '../mpi/options.js';
+import { needsSplitting, splitting } from '../mpi/splitting.js';
 import { InformationCriteria } from './criteria.js';
 import { CRITERION_NAMES, type Criterion, criteriaOf, hasFixedDispersion } from './criterion.js';
 import { requireEstimator } from './cross-validate.js';
@@ -88,6 +89,8 @@ async function lassoCriteria<Family extends FamilyOption>(
   y: NoInfer<ResponseOf<Family>>,
   options?: NoInfer<InformationCriteriaOptions<Family>>,
 ): Promise<InformationCriteria<ModelOf<Family>>> {
+  if (needsSplitting(options))
+    return splitting(options, (own) => lassoCriteria(estimator, x, y, own));
   requireEstimator(estimator);
   const run = readOptions(options);
   const { criterion, degreesOfFreedom: method, ebicGamma } = run;

@@ -16,10 +16,13 @@ import { Model } from '../model/model.js';
 import { Path } from '../model/path.js';
 import type { AnyModel } from '../model/unpack.js';
 import { brief } from '../model/warnings.js';
+import { type MpiOptions, mpiEntries } from '../mpi/options.js';
+import { needsSplitting, requireNoFolds, splitting } from '../mpi/splitting.js';
 import { requireEstimator } from './cross-validate.js';
 
 export interface RefitOptions<Family = FamilyOption>
-  extends Omit<FitOptions<Family>, 'lambda' | 'start' | 'checkpoint'> {
+  extends Omit<FitOptions<Family>, 'lambda' | 'start' | 'checkpoint'>,
+    MpiOptions {
   /** A model of the estimator, such as the best of a cross-validation. */
   readonly model: ModelOf<Family>;
   /** Default: `'mle'`. */
@@ -34,6 +37,7 @@ const readOptions = optionReader('refit', {
   ),
   method: v.optional(refitOption, 'mle'),
   ...runEntries,
+  ...mpiEntries,
 });
 
 function refuse(problem: string): never {
@@ -87,8 +91,10 @@ export async function refit<Family extends FamilyOption>(
   y: NoInfer<ResponseOf<Family>>,
   options: NoInfer<RefitOptions<Family>>,
 ): Promise<ModelOf<Family>> {
+  if (needsSplitting(options)) return splitting(options, (own) => refit(estimator, x, y, own));
   requireEstimator(estimator);
   const { model, method, ...run } = readOptions(options);
+  requireNoFolds(run, 'refit');
   const settings = { ...run, lambda: model.lambda, refit: method };
   const training = await finishGently(
     estimator[prepare](x, y, settings, run.copy ?? true),

@@ -18,6 +18,7 @@ import type { FamilyOption, ResponseOf } from '../estimators/family.js';
 import { type FitOptions, fitEntries } from '../estimators/options.js';
 import { brief, type Warning } from '../model/warnings.js';
 import { mpiEntries } from '../mpi/options.js';
+import { needsSplitting, splitting } from '../mpi/splitting.js';
 import { requireEstimator } from './cross-validate.js';
 import { fittedPositions } from './curve.js';
 import { halfSampler } from './half-samples.js';
@@ -130,6 +131,8 @@ export async function stabilitySelection<Family extends FamilyOption>(
   y: NoInfer<ResponseOf<Family>>,
   options?: NoInfer<StabilityOptions<Family>>,
 ): Promise<StabilitySelection> {
+  if (needsSplitting(options))
+    return splitting(options, (own) => stabilitySelection(estimator, x, y, own));
   requireEstimator(estimator);
   const run = alignedTo(x, readOptions(options));
   const { subsamples, threads, signal } = run;

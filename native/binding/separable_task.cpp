@@ -6,6 +6,7 @@
 #include "binding/path_request.hpp"
 #include "binding/task.hpp"
 #include "solvers/separable/fold.hpp"
+#include "solvers/split/split_fit.hpp"
 
 namespace sparsepath {
 namespace {
@@ -44,24 +45,42 @@ class Columns {
   Napi::Object out_;
 };
 
+std::optional<ColumnSplit> readSplit(const Fields& request) {
+  if (!request.has("split")) return {};
+  const Fields split(request["split"]);
+  const Index cols = split.integer("cols");
+  const Range groups{split.integer("firstGroup"), split.integer("endGroup")};
+  return ColumnSplit{split["table"].As<Napi::External<ExchangeTable>>().Data(),
+                     cols,
+                     {groups, split.indices("columns", cols)}};
+}
+
 class SeparableTask final : public Task {
  public:
   explicit SeparableTask(const Fields& fields)
       : x_(MatrixInput::read(Fields(fields["x"]))),
-        request_(readPathRequest(fields, x_->rows(), x_->cols())) {
+        split_(readSplit(fields)),
+        request_(readPathRequest(fields, x_->rows(), split_ ? split_->cols : x_->cols())) {
     if (fields.has("heldOut")) heldOut_ = readHeldOut(Fields(fields["heldOut"]), x_->rows());
     if (fields.has("covariance")) whole_ = readCovariance(Fields(fields["covariance"]), x_->cols());
   }
 
   void run(Team& team, Host& host) override {
     request_.family.user = [&](Values y, Values eta) { return host.evaluate(y, eta); };
-    const Matrix& x = x_->get(team);
-    if (whole_ && heldOut_) subtractHeldOut(*whole_, x, request_, *heldOut_, team);
-    if (whole_ && !heldOut_) request_.covariance = std::move(whole_);
-    path_ = fitPath(x, request_, team,
-                    [&](Index completed, Index total) { host.report(completed, total); });
-    if (!heldOut_ || path_.models.empty()) return;
-    scores_ = exchangeForScores(path_, x, request_, *heldOut_, team);
+    const auto read = [&]() -> const Matrix& { return x_->get(team); };
+    const auto fit = [&](const Matrix& x) {
+      if (whole_ && heldOut_) subtractHeldOut(*whole_, x, request_, *heldOut_, team);
+      if (whole_ && !heldOut_) request_.covariance = std::move(whole_);
+      path_ = fitPath(x, request_, team,
+                      [&](Index completed, Index total) { host.report(completed, total); });
+      if (!heldOut_ || path_.models.empty()) return;
+      scores_ = exchangeForScores(path_, x, request_, *heldOut_, team);
+    };
+    if (split_) {
+      fitSplit(*split_, read, request_, team, fit);
+    } else {
+      fit(read());
+    }
   }
 
   [[nodiscard]] Napi::Value result(Napi::Env env) const override {
@@ -120,6 +139,7 @@ class SeparableTask final : public Task {
   }
 
   std::shared_ptr<MatrixInput> x_;
+  std::optional<ColumnSplit> split_;
   PathRequest request_;
   std::optional<HeldOut> heldOut_;
   /** That of the training and held-out rows together. */

@@ -12,7 +12,7 @@ test('import and require give the same exports, and only these', () => {
     Scope CasAnova ConvexClustering MultiTaskClustering SpatiotemporalPoisson FusedMixtureOfExperts
     Lars GroupLars GroupGarrote RobustGroupLars DgLars ElasticGradientDescent ElasticGradientFlow Fabs
     KernelRegression KernelGradientSelector TransformationModel`;
-  const others = `Design Graph SparsepathError lagged loadModel openMatrix readGraph readMatrix readTable
+  const others = `Design Graph SparsepathError joinMpi lagged loadModel openMatrix readGraph readMatrix readTable
     adjustedRandIndex correctIntercept crossValidate informationCriteria refit stabilitySelection
     plotCriteria plotCrossValidation plotEffect plotFit plotOutliers plotPath report
     plotCurves plotResiduals kronecker smoothArray runShare mergeShares`;

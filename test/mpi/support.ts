@@ -1,29 +1,28 @@
-import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { buildMpiAddon } from '../../dist/mpi/build.js';
-import { addonFiles } from '../../dist/mpi/places.js';
+import { deserialize, serialize } from 'node:v8';
+import { expect } from 'vitest';
+import { range } from '../support/data.ts';
+import { workspace } from '../support/processes.ts';
+import { runRanks } from './launch.mjs';
+
+export { runRanks };
 
 export const COMMAND = resolve('dist/cli/main.js');
-const LOOPBACK = ['-launcher', 'fork', '-hosts', 'localhost', '-iface', 'lo'];
 
-/** Runs Node as `count` ranks of this machine. A list of lists gives each rank its own arguments. */
-export function runRanks(count, args, { env, ...options } = {}) {
-  if (!addonFiles().some(existsSync)) buildMpiAddon();
-  const programs = Array.isArray(args[0])
-    ? args.flatMap((own) => [':', '-n', '1', process.execPath, ...own]).slice(1)
-    : ['-n', String(count), process.execPath, ...args];
-  const job = spawnSync('mpiexec.hydra', [...LOOPBACK, ...programs], {
-    encoding: 'utf8',
-    timeout: 100_000,
-    maxBuffer: 2 ** 28,
-    env: { ...process.env, UCX_TLS: 'self,sm', ...env },
-    ...options,
-  });
-  if (job.error) throw job.error;
-  return job;
-}
-
-/** The same for the source of a module, which can import the package by name. */
+/** Runs the source of a module, which can import the package by name, as `count` ranks. */
 export const runModuleOnRanks = (count, source, options) =>
   runRanks(count, ['--input-type=module', '--eval', source], options);
+
+/** Has one job make all the calls, as calls.mjs takes them. Gives the outcomes by rank and call. */
+export function callOnRanks(count, calls) {
+  const sendable = calls.map(({ options, ...call }) => {
+    const { family } = options ?? {};
+    const own = family?.evaluate && { family: { ...family, evaluate: String(family.evaluate) } };
+    return { ...call, options: { ...options, ...own } };
+  });
+  const { pathOf } = workspace({ calls: serialize(sendable) });
+  const { status, stderr } = runRanks(count, [resolve('test/mpi/make-calls.mjs'), pathOf('calls')]);
+  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  return range(count).map((rank) => deserialize(readFileSync(pathOf(`calls.${rank}`))));
+}

@@ -1,0 +1,27 @@
+// The command as one of several MPI ranks.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SparsepathError } from '../errors.js';
+import { sharedFailure, together } from '../mpi/communicator.js';
+import { endJob, joined, leave } from '../mpi/membership.js';
+import { asShown, fallSilent, tell } from './terminal.js';
+
+/** A failing rank gives the others this long to hear of it and end in order, in milliseconds. */
+const PATIENCE = 2000;
+
+export function joinRanks(): void {
+  if (joined().rank > 0) fallSilent();
+}
+
+async function shareError(error: SparsepathError): Promise<boolean> {
+  if (await sharedFailure()) return true;
+  await together(() => Promise.reject(error)).catch(sharedFailure);
+  return true;
+}
+
+/** Has rank 0 print the error, once. If the others are busy, it ends them. */
+export async function failTogether(error: SparsepathError): Promise<void> {
+  const isShared = await Promise.race([shareError(error), sleep(PATIENCE, false, { ref: false })]);
+  if (!isShared) endJob(asShown(`error: Rank ${joined().rank}: ${error.message}`));
+  tell(`error: ${error.message}`);
+  leave();
+}

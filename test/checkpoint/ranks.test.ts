@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { runModuleOnRanks } from '../mpi/support.ts';
+import { COMMAND, runModuleOnRanks, runRanks } from '../mpi/support.ts';
 import { workspace } from '../support/processes.ts';
 import { counted, EVERY_JOB, start } from './jobs.mjs';
-import { freshFolder, piecesIn } from './support.ts';
+import { freshFolder, piecesIn, TABLE } from './support.ts';
 
 /** Runs a module on ranks. Each has `rank` and the jobs at hand, and hands a value to `give`. */
 function onRanks(count, body) {
@@ -100,4 +100,15 @@ test('other data on one rank, and a failure on one, reach every rank', () => {
     expect.stringContaining(own),
   );
   expect(ends).toEqual([messages, messages]);
+});
+
+test.each([
+  ['fit data.csv --response y --folds 3 --json', '--mpi --spread folds'],
+  ['fit data.csv --response y --folds 3 --method group-lars --json', '--mpi'],
+  ['levels data.csv --response y --folds 3 --lambda-count 4 --json', '--mpi'],
+  ['segment data.csv --response y --columns a,b --lambda-count 4 --json', '--mpi'],
+])('%s prints its one result from two ranks', (line, flags) => {
+  const { run, pathOf } = workspace({ 'data.csv': TABLE });
+  const job = runRanks(2, [COMMAND, ...`${line} ${flags}`.split(' ')], { cwd: pathOf('.') });
+  expect([job.status, job.stdout]).toEqual([0, run(line).stdout]);
 });

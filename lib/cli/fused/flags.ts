@@ -97,6 +97,7 @@ export function addChoiceFlags(
     .option('--folds <integer>', 'for held-out rows: the number of folds (default: 10)', integer)
     .option('--seed <integer>', 'fixes the folds (default: 0)', integer)
     .option('--threads <integer>', 'the most threads to use (default: all cores)', integer)
+    .option('--mpi', 'under mpirun or srun, share the folds and grid among the ranks')
     .optionsGroup('Output:')
     .option('--out <file>', 'save the model as JSON')
     .option('--plot <file>', 'draw the model as SVG')

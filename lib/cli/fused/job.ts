@@ -20,7 +20,7 @@ import { flagError, kebabCase, refuseFlags } from '../flag-values.js';
 import { withProgress } from '../progress.js';
 import { inCommandTerms } from '../reword.js';
 import { type Checkpoint, requireSharingFlags, sharedAsAsked } from '../sharing.js';
-import { print, tell } from '../terminal.js';
+import { isSpeaker, print, tell } from '../terminal.js';
 import type { FusedFlags } from './flags.js';
 
 /** A chosen model in the terms of the file. */
@@ -94,7 +94,7 @@ export async function openData(
     throw flagError('--plot writes SVG, so give its file the ending .svg.');
   }
   for (const output of [out, plot]) {
-    if (output !== undefined) await requireWritable(output, [file, edges ?? file]);
+    if (output !== undefined && isSpeaker()) await requireWritable(output, [file, edges ?? file]);
   }
   if (holdsMatrix(file, flags)) {
     throw fileError(file, 'this is a bare matrix, but the command needs named columns.');
@@ -110,8 +110,8 @@ async function chooseFor(
   flags: FusedFlags,
   checkpoint: Checkpoint,
 ): Promise<Choice> {
-  const { choose, threads, folds, seed, dispersion } = flags;
-  const shared = { ...run, threads, copy: false, checkpoint };
+  const { choose, threads, folds, seed, dispersion, mpi } = flags;
+  const shared = { ...run, threads, copy: false, checkpoint, mpi };
   if (holdsRowsOut(choose)) {
     const result = await withProgress('Cross-validating', (onProgress) =>
       crossValidate(estimator, ...inputs, { ...shared, folds, seed, onProgress }),
@@ -198,7 +198,7 @@ export async function runJob(
   const choice = await sharedAsAsked(flags, (checkpoint) =>
     inCommandTerms(terms, chooseInRounds(job, flags, checkpoint)),
   );
-  if (!choice) return;
+  if (!choice || !isSpeaker()) return;
   const { result, index, warnings, rounds } = choice;
   for (const { message } of warnings) tell(`warning: ${message}`);
 

@@ -213,13 +213,16 @@ export type WorkEvent =
   | [kind: 'progress', completed: number, total: number]
   | [kind: 'evaluate', y: Float64Array, eta: Float64Array];
 
+/** Each call copies a slice of a result, and the last returns it. `false` drops the rest. */
+export type Take<Result> = (isWanted: boolean) => Result | undefined;
+
 export type JobEvent<Result> =
-  WorkEvent | [kind: 'done', result: Result] | [kind: 'failed', error: unknown];
+  WorkEvent | [kind: 'done', take: Take<Result>] | [kind: 'failed', error: unknown];
 
 /** What a listener returns for an evaluation. Without it, a job ends. */
 export type Answer = { terms: Float64Array } | undefined;
 
-/** What each engine gives back. native/binding/addon.cpp has the same names. */
+/** What each engine gives back. native/binding/engines.cpp has the same names. */
 export interface Results
   extends Readonly<Record<FusedEngine, FusedResult>>,
     Readonly<Record<StepEngine, StepResult>> {
@@ -255,4 +258,6 @@ export interface Addon {
     request: Threaded<Request>,
     listener: (...event: JobEvent<Results[Request['engine']]>) => Answer,
   ): () => void;
+  /** Fits of x share the core's rearrangements of it, until the returned function is called. */
+  share(x: { readonly id: string }): () => void;
 }

@@ -1,7 +1,8 @@
 import { isMainThread } from 'node:worker_threads';
+import { continueGently, type Sliced } from '../data/slices.js';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
 import { loadAddon } from './load.js';
-import type { Answer, CheckedMapped, EngineRequest, Results, WorkEvent } from './protocol.js';
+import type { Answer, CheckedMapped, EngineRequest, Results, Take, WorkEvent } from './protocol.js';
 import { admit, threadBudget } from './threads.js';
 
 /** Models fitted so far. The total falls if a path ends early. */
@@ -72,6 +73,14 @@ export function runSync<Request extends EngineRequest>(
   }
 }
 
+function* takeAll<Result>(take: Take<Result>): Sliced<Result> {
+  for (;;) {
+    const result = take(true);
+    if (result !== undefined) return result;
+    yield;
+  }
+}
+
 /** Settles only once the native thread has let go of the input. */
 export async function runAsync<Request extends EngineRequest>(
   request: Request,
@@ -83,6 +92,7 @@ export async function runAsync<Request extends EngineRequest>(
   throwIfAborted(signal);
   const leave = await admit(threads, signal);
   let cancel = (): void => {};
+  let take: Take<Results[Request['engine']]> | undefined;
   const onAbort = (): void => cancel();
   let thrown: { value: unknown } | undefined;
   const respond = responder(request, control);
@@ -102,7 +112,7 @@ export async function runAsync<Request extends EngineRequest>(
   try {
     throwIfAborted(signal);
     signal?.addEventListener('abort', onAbort);
-    const result = await new Promise<Results[Request['engine']]>((resolve, reject) => {
+    take = await new Promise<Take<Results[Request['engine']]>>((resolve, reject) => {
       cancel = loadAddon().start({ ...request, threads }, (...event) => {
         if (event[0] === 'done') resolve(event[1]);
         else if (event[0] === 'failed') reject(event[1]);
@@ -111,11 +121,12 @@ export async function runAsync<Request extends EngineRequest>(
       });
     });
     throwIfStopped();
-    return result;
+    return await continueGently(takeAll(take), signal);
   } catch (error) {
     throwIfStopped();
     throw translate(error);
   } finally {
+    take?.(false);
     signal?.removeEventListener('abort', onAbort);
     leave();
     requireIntactFile(request);

@@ -1,3 +1,4 @@
+import { sharingMatrix } from '../addon/share.js';
 import * as v from 'valibot';
 import { foldsOf, jobOf, regressionSubject } from '../checkpoint/job.js';
 import { sessionFor } from '../checkpoint/open.js';
@@ -140,7 +141,7 @@ async function crossValidateLasso<Family extends FamilyOption>(
     const subject = regressionSubject(estimator, x, entrants[0].training.request);
     return jobOf('crossValidate', subject, run, foldsOf(judge));
   });
-  const { trials, winner } = await runTrials(entrants, judge, metric, run, session);
+  const { trials, winner } = await sharingMatrix(entrants[0].training.request, () => runTrials(entrants, judge, metric, run, session));
   return new CrossValidation(judge, metric, trials, winner);
 }
 

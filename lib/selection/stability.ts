@@ -1,3 +1,4 @@
+import { sharingMatrix } from '../addon/share.js';
 import * as v from 'valibot';
 import type { SeparableRequest } from '../addon/protocol.js';
 import { type Control, runAsync } from '../addon/run.js';
@@ -170,7 +171,9 @@ export async function stabilitySelection<Family extends FamilyOption>(
     onProgress?.({ completed, total: subsamples });
     return own;
   };
-  const votes = await sideBySide(subsamples, vote, { threads, signal });
+  const votes = await sharingMatrix(request, () =>
+    sideBySide(subsamples, vote, { threads, signal }),
+  );
 
   const counts = new Map<number, number>();
   for (const { entered } of votes)

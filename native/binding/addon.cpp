@@ -1,55 +1,14 @@
-#include <array>
-#include <string_view>
-
 #include "binding/failure.hpp"
-#include "binding/fused_task.hpp"
+#include "binding/handover.hpp"
+#include "binding/javascript.hpp"
 #include "binding/job.hpp"
-#include "binding/kernel_regression_task.hpp"
 #include "binding/limits.hpp"
-#include "binding/selector_task.hpp"
-#include "binding/step_task.hpp"
+#include "binding/matrix_input.hpp"
 #include "kernels/dispatch.hpp"
 #include "runtime/seat.hpp"
 
 namespace sparsepath {
 namespace {
-
-struct Engine {
-  std::string_view name;
-  std::unique_ptr<Task> (*read)(const Fields&);
-};
-
-constexpr std::array kEngines{
-    Engine{"separable", readSeparableTask},
-    Engine{"score", readScoreTask},
-    Engine{"nearest", readNearestTask},
-    Engine{"graph", readGraphTask},
-    Engine{"signal", readSignalTask},
-    Engine{"fusedRegression", readFusedRegressionTask},
-    Engine{"timeVarying", readTimeVaryingTask},
-    Engine{"scope", readScopeTask},
-    Engine{"casAnova", readCasAnovaTask},
-    Engine{"convexClustering", readConvexClusteringTask},
-    Engine{"multiTask", readMultiTaskTask},
-    Engine{"spatiotemporal", readSpatiotemporalTask},
-    Engine{"experts", readExpertsTask},
-    Engine{"gradientSelector", readSelectorTask},
-    Engine{"lars", readLarsTask},
-    Engine{"robustLars", readRobustLarsTask},
-    Engine{"dgLars", readDgLarsTask},
-    Engine{"elastic", readElasticTask},
-    Engine{"fabs", readFabsTask},
-    Engine{"transformation", readTransformationTask},
-    Engine{"kernelRegression", readKernelRegressionTask},
-};
-
-std::unique_ptr<Task> readTask(const Fields& request) {
-  const std::string name = request.text("engine");
-  for (const Engine& engine : kEngines) {
-    if (engine.name == name) return engine.read(request);
-  }
-  throw Error("INVALID_OPTION", "There is no engine named " + name + ".");
-}
 
 /** Calls the listener at once. An exception in it ends the task. */
 class DirectHost final : public Host {
@@ -85,21 +44,29 @@ std::function<bool()> endOfWorker(Napi::Value heartbeat) {
 /** (request, listener, reportsProgress, heartbeat?) => result. */
 Napi::Value run(const Napi::CallbackInfo& call) {
   const Napi::Env env = call.Env();
-  const Fields request(call[0]);
-  const std::unique_ptr<Task> task = readTask(request);
+  const Fields request = noteDown(call[0]);
   std::atomic<bool> cancelled{false};
   const Seat seat(request.integer("threads"), cancelled, endOfWorker(call[3]));
   Team team(request.integer("threads"), cancelled);
   DirectHost host(call[1].As<Napi::Function>(), call[2].ToBoolean());
-  task->run(team, host);
-  return task->result(env);
+  return handOver(env, performTask(request, team, host));
 }
 
 /** (request, listener) => cancel. */
 Napi::Value start(const Napi::CallbackInfo& call) {
-  const Fields request(call[0]);
-  return startJob(readTask(request), request.integer("threads"), call[0].As<Napi::Object>(),
-                  call[1].As<Napi::Function>());
+  return startJob(call[0].As<Napi::Object>(), call[1].As<Napi::Function>());
+}
+
+/** (x) => release. Until then, the fits that name x share its rearrangements. */
+Napi::Value share(const Napi::CallbackInfo& call) {
+  constexpr double kFreedAtOnce = 1 << 22;
+  using Held = std::shared_ptr<MatrixInput>;
+  const auto held = std::make_shared<Held>(MatrixInput::read(noteDown(call[0])));
+  const bool isLarge = static_cast<double>((*held)->rows()) * (*held)->cols() > kFreedAtOnce;
+  return Napi::Function::New(call.Env(), [held, isLarge](const Napi::CallbackInfo&) {
+    if (isLarge) releaseAside(std::move(*held));
+    held->reset();
+  });
 }
 
 template <auto kFunction>
@@ -116,6 +83,7 @@ Napi::Object initialize(Napi::Env env, Napi::Object exports) {
   exportLimits(env, exports);
   exports.Set("run", Napi::Function::New<guarded<run>>(env));
   exports.Set("start", Napi::Function::New<guarded<start>>(env));
+  exports.Set("share", Napi::Function::New<guarded<share>>(env));
   return exports;
 }
 

@@ -13,7 +13,7 @@ class ConvexClusteringTask final : public FusedTask {
     Fields::require(count > 0 && count <= INT32_MAX && dimensions > 0, "points");
     input_.points = request.view<double>("points", count * dimensions);
     if (request.has("graph")) {
-      input_.graph = readGraph(Fields(request["graph"]));
+      input_.graph = readGraph(request["graph"]);
       Fields::require(input_.graph->nodes == count, "edges");
     }
     input_.neighbours = request.integer("neighbours");
@@ -21,7 +21,7 @@ class ConvexClusteringTask final : public FusedTask {
     input_.clusters = request.integer("clusterCount");
     input_.isElementwise = request.flag("elementwise");
     input_.rule.kind = outlierPenaltyNamed(request.text("robust"));
-    const Fields tuning(request["tuning"]);
+    const Fields& tuning = request["tuning"];
     if (tuning.has("outlierLambda")) input_.rule.level = tuning.number("outlierLambda");
     if (tuning.has("gamma")) input_.rule.gamma = tuning.number("gamma");
   }

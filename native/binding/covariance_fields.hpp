@@ -1,22 +1,23 @@
 #pragma once
 
 #include "binding/fields.hpp"
+#include "binding/reply.hpp"
 #include "solvers/separable/covariance.hpp"
 
 namespace sparsepath {
 
-inline Napi::Object writeCovariance(Napi::Env env, const KnownCovariance& known) {
-  Napi::Object out = Napi::Object::New(env);
+inline Reply writeCovariance(KnownCovariance known) {
+  Reply out;
   const auto put = [&](const char* name, auto part) {
-    auto array = Napi::Float64Array::New(env, known.recipes.size());
-    std::ranges::transform(known.recipes, array.Data(), part);
-    out.Set(name, array);
+    Vector values(known.recipes.size());
+    std::ranges::transform(known.recipes, values.begin(), part);
+    out.set(name, std::move(values));
   };
   put("sources", &ColumnRecipe::source);
   put("shifts", &ColumnRecipe::shift);
   put("scales", &ColumnRecipe::scale);
-  out.Set("means", toFloat64Array(env, known.covariance.means));
-  out.Set("entries", toFloat64Array(env, known.covariance.entries));
+  out.set("means", known.covariance.means);
+  out.set("entries", std::move(known.covariance.entries));
   return out;
 }
 

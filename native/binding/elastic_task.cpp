@@ -13,7 +13,7 @@ class ElasticTask final : public StepTask {
  public:
   explicit ElasticTask(const Fields& request)
       : StepTask(request),
-        settings_{readFamily(Fields(request["family"])), request.number("l1Ratio"),
+        settings_{readFamily(request["family"]), request.number("l1Ratio"),
                   request.number("maxTime"), request.number("spacing"),
                   request.flag("keepGradients")},
         ownSteps_(request.number("ownSteps")),

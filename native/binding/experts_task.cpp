@@ -9,14 +9,14 @@ class ExpertsTask final : public FusedTask {
  public:
   explicit ExpertsTask(const Fields& request)
       : FusedTask(request),
-        x_(MatrixInput::read(Fields(request["x"]))),
+        x_(MatrixInput::read(request["x"])),
         y_(request.view<double>("response", x_->rows())),
         offset_(request.view<double>("offset", x_->rows())),
         weights_(request.view<double>("weights", x_->rows())),
         experts_(request.integer("experts")),
         starts_(request.integer("starts")),
         seed_(request.integer("seed")),
-        ridge_(Fields(request["tuning"]).number("ridge")),
+        ridge_(request["tuning"].number("ridge")),
         minSigma_(request.number("minSigma")),
         standardizes_(request.flag("standardize")),
         refits_(request.flag("refit")) {

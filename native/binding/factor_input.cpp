@@ -33,14 +33,11 @@ FactorTable readFactorTable(const Fields& request) {
   table.response = request.view<double>("response", table.rows());
   table.offset = request.view<double>("offset", table.rows());
   table.isBinomial = request.text("family") == "binomial";
-  const auto factors = request["factors"].As<Napi::Array>();
-  Fields::require(factors.Length() > 0, "factors");
-  for (std::uint32_t at = 0; at < factors.Length(); ++at) {
-    table.factors.push_back(readFactorColumn(Fields(factors.Get(at)), table));
+  Fields::require(!request.list("factors").empty(), "factors");
+  for (const Fields& fields : request.list("factors")) {
+    table.factors.push_back(readFactorColumn(fields, table));
   }
-  const auto covariates = request["covariates"].As<Napi::Array>();
-  for (std::uint32_t at = 0; at < covariates.Length(); ++at) {
-    const Fields fields(covariates.Get(at));
+  for (const Fields& fields : request.list("covariates")) {
     table.covariates.push_back({fields.view<double>("values", table.rows()), fields.flag("free")});
   }
   return table;

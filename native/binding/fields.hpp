@@ -1,8 +1,9 @@
 #pragma once
 
-#include <napi.h>
-
+#include <map>
+#include <memory>
 #include <string>
+#include <variant>
 
 #include "runtime/error.hpp"
 #include "runtime/types.hpp"
@@ -10,53 +11,52 @@
 namespace sparsepath {
 
 /**
- * Typed reads from a JavaScript object. TypeScript has checked the input and words the errors that
- * users see. The checks here only keep memory safe, as when a buffer has been detached since.
+ * Typed reads from a note of a JavaScript object, for any thread. Its typed arrays stay in place,
+ * so they must be kept alive and out of the caller's reach. TypeScript has checked the input and
+ * words the errors that users see. The checks here only keep memory safe.
  */
 class Fields {
  public:
-  explicit Fields(Napi::Value value) : object_(value.As<Napi::Object>()) {}
+  using List = std::vector<Fields>;
+  using Members = std::map<std::string, Fields, std::less<>>;
+  using Content = std::variant<std::monostate, bool, double, std::string, Values,
+                               std::span<const float>, std::span<const std::int32_t>, void*,
+                               std::shared_ptr<const List>, std::shared_ptr<const Members>>;
 
-  [[nodiscard]] Napi::Value operator[](const char* name) const { return object_.Get(name); }
-  [[nodiscard]] bool has(const char* name) const { return !(*this)[name].IsUndefined(); }
-  [[nodiscard]] bool flag(const char* name) const { return (*this)[name].As<Napi::Boolean>(); }
-  [[nodiscard]] double number(const char* name) const { return (*this)[name].As<Napi::Number>(); }
-  [[nodiscard]] Index integer(const char* name) const { return (*this)[name].As<Napi::Number>(); }
-  [[nodiscard]] std::string text(const char* name) const {
-    return (*this)[name].As<Napi::String>();
-  }
+  explicit Fields(Content content = {}) : content_(std::move(content)) {}
 
-  [[nodiscard]] bool holds(const char* name, napi_typedarray_type type) const {
-    const Napi::Value value = (*this)[name];
-    return value.IsTypedArray() && value.As<Napi::TypedArray>().TypedArrayType() == type;
+  [[nodiscard]] const Fields& operator[](const char* name) const;
+  [[nodiscard]] bool has(const char* name) const { return (*this)[name].content_.index() > 0; }
+  [[nodiscard]] bool flag(const char* name) const { return member<bool>(name); }
+  [[nodiscard]] double number(const char* name) const { return member<double>(name); }
+  /** 0 for a number that is not finite. */
+  [[nodiscard]] Index integer(const char* name) const;
+  [[nodiscard]] std::string text(const char* name) const { return member<std::string>(name); }
+  /** What an External points to. */
+  [[nodiscard]] void* pointer(const char* name) const { return member<void*>(name); }
+
+  [[nodiscard]] const List& list(const char* name) const { return (*this)[name].items(); }
+  /** Those of a list. */
+  [[nodiscard]] const List& items() const;
+
+  /** Whether it is a typed array of these. */
+  template <class Item>
+  [[nodiscard]] bool holds(const char* name) const {
+    return std::holds_alternative<std::span<const Item>>((*this)[name].content_);
   }
 
   /** A typed array in place. `size` is its length, or negative for any. */
   template <class Item>
   [[nodiscard]] std::span<const Item> view(const char* name, Index size = -1) const {
-    constexpr napi_typedarray_type kType = std::is_same_v<Item, double>  ? napi_float64_array
-                                           : std::is_same_v<Item, float> ? napi_float32_array
-                                                                         : napi_int32_array;
-    require(holds(name, kType), name);
-    const auto array = (*this)[name].template As<Napi::TypedArrayOf<Item>>();
-    require(size < 0 || static_cast<Index>(array.ElementLength()) == size, name);
-    return {array.Data(), array.ElementLength()};
+    const auto items = member<std::span<const Item>>(name);
+    require(size < 0 || length(items) == size, name);
+    return items;
   }
 
-  [[nodiscard]] Vector numbers(const char* name, Index size = -1) const {
-    const Values values = view<double>(name, size);
-    return {values.begin(), values.end()};
-  }
+  [[nodiscard]] Vector numbers(const char* name, Index size = -1) const;
 
   /** A Float64Array of integers from 0 up to `limit`. */
-  [[nodiscard]] IndexList indices(const char* name, Index limit, Index size = -1) const {
-    IndexList out;
-    for (const double value : view<double>(name, size)) {
-      require(value >= 0 && value < static_cast<double>(limit), name);
-      out.push_back(static_cast<Index>(value));
-    }
-    return out;
-  }
+  [[nodiscard]] IndexList indices(const char* name, Index limit, Index size = -1) const;
 
   static void require(bool holds, const char* name) {
     if (holds) return;
@@ -65,13 +65,14 @@ class Fields {
   }
 
  private:
-  Napi::Object object_;
-};
+  template <class Kind>
+  [[nodiscard]] const Kind& member(const char* name) const {
+    const Kind* value = std::get_if<Kind>(&(*this)[name].content_);
+    require(value != nullptr, name);
+    return *value;
+  }
 
-inline Napi::Float64Array toFloat64Array(Napi::Env env, Values values) {
-  auto array = Napi::Float64Array::New(env, values.size());
-  std::copy(values.begin(), values.end(), array.Data());
-  return array;
-}
+  Content content_;
+};
 
 }  // namespace sparsepath

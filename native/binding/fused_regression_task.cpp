@@ -11,11 +11,11 @@ class RegressionTask : public FusedTask {
  protected:
   explicit RegressionTask(const Fields& request)
       : FusedTask(request),
-        matrix_(MatrixInput::read(Fields(request["x"]))),
+        matrix_(MatrixInput::read(request["x"])),
         response_(request.view<double>("response", matrix_->rows())),
         offset_(request.view<double>("offset", matrix_->rows())),
         weights_(request.view<double>("weights", matrix_->rows())),
-        graph_(readGraph(Fields(request["graph"]))),
+        graph_(readGraph(request["graph"])),
         sparsity_(request.number("sparsity")) {}
 
   RegressionData observations(Team& team) {

@@ -1,7 +1,6 @@
 #include "binding/fused_task.hpp"
 
 #include "binding/note_list.hpp"
-#include "runtime/buffer.hpp"
 
 namespace sparsepath {
 namespace {
@@ -14,25 +13,17 @@ IndexList readEnds(const Fields& fields, const char* name, const Graph& graph) {
   return nodes;
 }
 
-template <class Item>
-Napi::TypedArrayOf<Item> toTypedArray(Napi::Env env, const std::vector<Item>& items) {
-  auto array = Napi::TypedArrayOf<Item>::New(env, items.size());
-  preferHugePages(array.Data(), array.ByteLength());
-  std::copy(items.begin(), items.end(), array.Data());
-  return array;
-}
-
-Napi::Object writeFit(Napi::Env env, const FusedFit& fit) {
-  Napi::Object out = Napi::Object::New(env);
-  out.Set("gap", fit.gap);
-  out.Set("objective", fit.objective);
-  out.Set("deviance", fit.deviance);
-  out.Set("freedom", fit.freedom);
-  out.Set("clusters", fit.clusters);
-  if (fit.misfit) out.Set("misfit", *fit.misfit);
-  out.Set("parts", toTypedArray(env, fit.parts));
-  out.Set("values", toTypedArray(env, fit.values));
-  out.Set("coefficients", toFloat64Array(env, fit.coefficients));
+Reply writeFit(FusedFit fit) {
+  Reply out;
+  out.set("gap", fit.gap);
+  out.set("objective", fit.objective);
+  out.set("deviance", fit.deviance);
+  out.set("freedom", fit.freedom);
+  out.set("clusters", fit.clusters);
+  if (fit.misfit) out.set("misfit", *fit.misfit);
+  out.set("parts", std::move(fit.parts));
+  out.set("values", std::move(fit.values));
+  out.set("coefficients", std::move(fit.coefficients));
   return out;
 }
 
@@ -58,18 +49,18 @@ void FusedTask::run(Team& team, Host& host) {
   path_ = fit(options_, team, [&](Index completed, Index total) { host.report(completed, total); });
 }
 
-Napi::Value FusedTask::result(Napi::Env env) const {
-  Napi::Array fits = Napi::Array::New(env);
-  for (const FusedFit& own : path_.fits) fits.Set(fits.Length(), writeFit(env, own));
-  Napi::Object out = Napi::Object::New(env);
-  out.Set("lambdaMax", path_.lambdaMax);
-  out.Set("sparsityMax", path_.sparsityMax);
-  out.Set("nullDeviance", path_.nullDeviance);
-  out.Set("notes", writeNotes(env, path_.notes));
-  out.Set("fits", fits);
-  out.Set("lambda", toFloat64Array(env, path_.lambda));
-  out.Set("fitAt", toFloat64Array(env, Vector(path_.fitAt.begin(), path_.fitAt.end())));
-  out.Set("capped", path_.capped);
+Reply FusedTask::result() {
+  Reply::List fits;
+  for (FusedFit& own : path_.fits) fits.push_back(writeFit(std::move(own)));
+  Reply out;
+  out.set("lambdaMax", path_.lambdaMax);
+  out.set("sparsityMax", path_.sparsityMax);
+  out.set("nullDeviance", path_.nullDeviance);
+  out.set("notes", writeNotes(path_.notes));
+  out.set("fits", std::move(fits));
+  out.set("lambda", path_.lambda);
+  out.set("fitAt", path_.fitAt);
+  out.set("capped", path_.capped);
   return out;
 }
 

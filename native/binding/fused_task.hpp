@@ -12,12 +12,11 @@ Graph readGraph(const Fields& fields);
 class FusedTask : public Task {
  public:
   void run(Team& team, Host& host) final;
-  [[nodiscard]] Napi::Value result(Napi::Env env) const final;
+  [[nodiscard]] Reply result() final;
 
  protected:
   explicit FusedTask(const Fields& request);
 
-  /** Must not touch JavaScript. */
   virtual FusedPath fit(const FusedOptions& options, Team& team,
                         const ProgressCallback& onProgress) = 0;
 

@@ -12,13 +12,13 @@ ThetaRule thetaRuleNamed(const std::string& name) {
 class GraphTask final : public FusedTask {
  public:
   explicit GraphTask(const Fields& request) : FusedTask(request) {
-    problem_.graph = readGraph(Fields(request["graph"]));
+    problem_.graph = readGraph(request["graph"]);
     NodeRows& rows = problem_.rows;
     rows.nodes = request.view<std::int32_t>("nodeOfRow");
     rows.response = request.view<double>("response", length(rows.nodes));
     rows.weights = request.view<double>("weights", length(rows.nodes));
     if (request.has("offset")) rows.offsets = request.view<double>("offset", length(rows.nodes));
-    const Fields family(request["family"]);
+    const Fields& family = request["family"];
     problem_.family = {EffectFamily::kindNamed(family.text("name")), family.flag("isNatural"),
                        family.number("theta")};
     problem_.thetaRule = thetaRuleNamed(family.text("thetaRule"));

@@ -5,6 +5,8 @@
 #include <set>
 
 #include "binding/failure.hpp"
+#include "binding/handover.hpp"
+#include "binding/javascript.hpp"
 #include "runtime/seat.hpp"
 #include "runtime/thread.hpp"
 
@@ -50,11 +52,11 @@ class RunningJobs {
 
 class Job final : public Host {
  public:
-  Job(std::unique_ptr<Task> task, Napi::Object inputs)
-      : task_(std::move(task)), inputs_(Napi::Persistent(inputs)) {}
+  explicit Job(Napi::Object request)
+      : request_(noteDown(request)), inputs_(Napi::Persistent(request)) {}
 
   /** From here on the channel owns the job, and deletes it once it has closed. */
-  static Napi::Function start(std::unique_ptr<Job> owned, Index threads, Napi::Function listener) {
+  static Napi::Function start(std::unique_ptr<Job> owned, Napi::Function listener) {
     const Napi::Env env = listener.Env();
     const auto cancel = Napi::Function::New(
         env, [cancelled = owned->cancelled_](const Napi::CallbackInfo&) { cancelJob(*cancelled); });
@@ -63,7 +65,7 @@ class Job final : public Host {
     // Hooks run last first, so the thread ends before Node tears down the channel.
     napi_add_env_cleanup_hook(env, &Job::stopHook, job);
     try {
-      job->thread_ = startThread([job, threads] { job->work(threads); });
+      job->thread_ = startThread([job] { job->work(); });
     } catch (...) {
       job->failure_ = std::current_exception();
       job->finish();
@@ -139,11 +141,12 @@ class Job final : public Host {
     RunningJobs::instance().remove(finished);
   }
 
-  void work(Index threads) {
+  void work() {
     try {
+      const Index threads = request_.integer("threads");
       const Seat seat(threads, *cancelled_);
       Team team(threads, *cancelled_);
-      task_->run(team, *this);
+      reply_ = performTask(request_, team, *this);
     } catch (...) {
       failure_ = std::current_exception();
     }
@@ -157,7 +160,7 @@ class Job final : public Host {
   void deliverOutcome(Napi::Env env, Napi::Function listener) {
     Napi::Value outcome;
     try {
-      if (!failure_) outcome = task_->result(env);
+      if (!failure_) outcome = handOverInSlices(env, std::move(reply_));
     } catch (...) {
       failure_ = std::current_exception();
     }
@@ -165,7 +168,8 @@ class Job final : public Host {
     listener({Napi::String::New(env, failure_ ? "failed" : "done"), outcome});
   }
 
-  std::unique_ptr<Task> task_;
+  Fields request_;
+  Reply reply_;
   Napi::ObjectReference inputs_;
   std::shared_ptr<std::atomic<bool>> cancelled_ = std::make_shared<std::atomic<bool>>(false);
   Channel channel_;
@@ -183,9 +187,8 @@ void RunningJobs::stopAll() {
 
 }  // namespace
 
-Napi::Function startJob(std::unique_ptr<Task> task, Index threads, Napi::Object inputs,
-                        Napi::Function listener) {
-  return Job::start(std::make_unique<Job>(std::move(task), inputs), threads, listener);
+Napi::Function startJob(Napi::Object request, Napi::Function listener) {
+  return Job::start(std::make_unique<Job>(request), listener);
 }
 
 }  // namespace sparsepath

@@ -1,17 +1,18 @@
 #pragma once
 
+#include <napi.h>
+
 #include "binding/task.hpp"
 
 namespace sparsepath {
 
 /**
- * Runs a task on a thread of its own, which leaves Node's pool to files and name lookups.
+ * Runs a request on a thread of its own, which leaves Node's pool to files and name lookups.
  *
  * `listener` gets ("progress", completed, total) and ("evaluate", y, eta), and at last
- * ("done", result) or ("failed", error).
- * `inputs` stays alive until then. Returns a function that cancels the task.
+ * ("done", take), with the function of `handOverInSlices`, or ("failed", error).
+ * `request` stays alive until then. Returns a function that cancels the task.
  */
-Napi::Function startJob(std::unique_ptr<Task> task, Index threads, Napi::Object inputs,
-                        Napi::Function listener);
+Napi::Function startJob(Napi::Object request, Napi::Function listener);
 
 }  // namespace sparsepath

@@ -60,30 +60,27 @@ class KernelRegressionTask final : public Task {
                                 [&](Index done, Index total) { host.report(done, total); });
   }
 
-  [[nodiscard]] Napi::Value result(Napi::Env env) const override {
-    Napi::Object out = Napi::Object::New(env);
-    const auto put = [&](const char* name, Values values) {
-      out.Set(name, toFloat64Array(env, values));
-    };
-    put("position", path_.positions);
-    put("bounds", path_.bounds);
-    put("gap", path_.gaps);
-    put("deviance", path_.deviances);
-    put("freedom", path_.freedoms);
-    put("trace", path_.traces);
-    put("leaveOneOut", path_.leaveOneOut);
-    put("scales", path_.scales);
+  [[nodiscard]] Reply result() override {
+    Reply out;
+    out.set("position", path_.positions);
+    out.set("bounds", path_.bounds);
+    out.set("gap", path_.gaps);
+    out.set("deviance", path_.deviances);
+    out.set("freedom", path_.freedoms);
+    out.set("trace", path_.traces);
+    out.set("leaveOneOut", path_.leaveOneOut);
+    out.set("scales", path_.scales);
     if (isFold_) {
-      put("links", heldOutLinks());
+      out.set("links", heldOutLinks());
     } else {
-      put("values", settings_.penalizesPredictions ? path_.fitted : path_.coefficients);
+      out.set("values", settings_.penalizesPredictions ? path_.fitted : path_.coefficients);
     }
-    out.Set("intercept", path_.intercept);
-    out.Set("stepSize", path_.stepSize);
-    out.Set("reached", path_.reached);
-    out.Set("nullDeviance", path_.nullDeviance);
-    out.Set("stopReason", path_.stopReason);
-    out.Set("notes", Napi::Array::New(env));
+    out.set("intercept", path_.intercept);
+    out.set("stepSize", path_.stepSize);
+    out.set("reached", path_.reached);
+    out.set("nullDeviance", path_.nullDeviance);
+    out.set("stopReason", path_.stopReason);
+    out.set("notes", Reply::List());
     return out;
   }
 

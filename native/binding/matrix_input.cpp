@@ -17,9 +17,10 @@ auto denseMaker(const Fields& matrix, Index rows, Index cols, Order order) {
 auto sparseMaker(const Fields& matrix, Index rows, Index cols, Order order) {
   const Values values = matrix.view<double>("data");
   const Index lines = order == Order::byColumn ? cols : rows;
-  CompressedLines compressed{values, matrix.view<std::int32_t>("indices", length(values)),
-                             matrix.indices("indptr", length(values) + 1, lines + 1)};
-  return [=, compressed = std::move(compressed)](Team& /*team*/) {
+  const auto indices = matrix.view<std::int32_t>("indices", length(values));
+  return [=](Team& /*team*/) {
+    const CompressedLines compressed{values, indices,
+                                     matrix.indices("indptr", length(values) + 1, lines + 1)};
     return makeSparseMatrix(compressed, rows, cols, order);
   };
 }
@@ -45,15 +46,12 @@ auto mappedMaker(const Fields& matrix, Index rows, Index cols, Order order) {
 /** The marginals are small, and are copied at once. */
 auto kroneckerMaker(const Fields& matrix, Index rows, Index cols) {
   std::vector<std::vector<Marginal>> components;
-  const auto lists = matrix["components"].As<Napi::Array>();
   double allCols = 0;
-  for (std::uint32_t index = 0; index < lists.Length(); ++index) {
-    const auto list = lists.Get(index).As<Napi::Array>();
+  for (const Fields& component : matrix.list("components")) {
     std::vector<Marginal>& own = components.emplace_back();
     double cells = 1;
     double ownCols = 1;
-    for (std::uint32_t mode = 0; mode < list.Length(); ++mode) {
-      const Fields marginal(list.Get(mode));
+    for (const Fields& marginal : component.items()) {
       const Index side = marginal.integer("rows");
       const Index width = marginal.integer("cols");
       Fields::require(side > 0 && width > 0, "x");
@@ -76,8 +74,14 @@ auto kroneckerMaker(const Fields& matrix, Index rows, Index cols) {
 }  // namespace
 
 std::shared_ptr<MatrixInput> MatrixInput::read(const Fields& matrix) {
-  // A matrix belongs to one JavaScript thread.
-  thread_local std::map<std::string, std::weak_ptr<MatrixInput>> inUse;
+  struct Registry {
+    std::mutex mutex;
+    std::map<std::string, std::weak_ptr<MatrixInput>> inUse;
+  };
+  // Never destroyed, because a job may outlive static destructors.
+  static Registry& registry = *new Registry();
+  auto& [mutex, inUse] = registry;
+  const std::lock_guard lock(mutex);
   std::erase_if(inUse, [](const auto& entry) { return entry.second.expired(); });
   std::weak_ptr<MatrixInput>& slot = inUse[matrix.text("id")];
   std::shared_ptr<MatrixInput> input = slot.lock();
@@ -97,7 +101,7 @@ MatrixInput::MatrixInput(const Fields& matrix)
     make_ = mappedMaker(matrix, rows_, cols_, order);
   } else if (matrix.has("indptr")) {
     make_ = sparseMaker(matrix, rows_, cols_, order);
-  } else if (matrix.holds("data", napi_float32_array)) {
+  } else if (matrix.holds<float>("data")) {
     make_ = denseMaker<float>(matrix, rows_, cols_, order);
   } else {
     make_ = denseMaker<double>(matrix, rows_, cols_, order);

@@ -9,7 +9,7 @@ namespace {
 class MultiTaskTask final : public FusedTask {
  public:
   explicit MultiTaskTask(const Fields& request)
-      : FusedTask(request), matrix_(MatrixInput::read(Fields(request["x"]))) {
+      : FusedTask(request), matrix_(MatrixInput::read(request["x"])) {
     const Index rows = matrix_->rows();
     TaskObservations& data = problem_.observations;
     data.response = request.view<double>("response", rows);
@@ -24,13 +24,13 @@ class MultiTaskTask final : public FusedTask {
     const auto isTask = [&](Index task) { return task >= 0 && task < data.tasks; };
     Fields::require(std::all_of(data.taskOfRow.begin(), data.taskOfRow.end(), isTask), "tasks");
     if (request.has("graph")) {
-      problem_.graph = readGraph(Fields(request["graph"]));
+      problem_.graph = readGraph(request["graph"]);
       Fields::require(problem_.graph->nodes == data.tasks, "edges");
     }
     problem_.neighbours = request.integer("neighbours");
     problem_.pilot = request.text("pilot") == "ridge" ? TaskPilot::ridge : TaskPilot::lasso;
     problem_.adaptive = request.flag("adaptive");
-    readPenalties(request, Fields(request["tuning"]));
+    readPenalties(request, request["tuning"]);
   }
 
  private:

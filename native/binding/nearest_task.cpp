@@ -33,9 +33,7 @@ class NearestTask final : public Task {
     });
   }
 
-  [[nodiscard]] Napi::Value result(Napi::Env env) const override {
-    return toFloat64Array(env, neighbours_);
-  }
+  [[nodiscard]] Reply result() override { return Reply(std::move(neighbours_)); }
 
  private:
   static constexpr double kPointsVisited = 100;

@@ -1,17 +1,16 @@
 #pragma once
 
-#include "binding/fields.hpp"
+#include "binding/reply.hpp"
 #include "solvers/note.hpp"
 
 namespace sparsepath {
 
-inline Napi::Array writeNotes(Napi::Env env, std::span<const Note> notes) {
-  Napi::Array out = Napi::Array::New(env);
+inline Reply::List writeNotes(std::span<const Note> notes) {
+  Reply::List out;
   for (const Note& note : notes) {
-    Napi::Object entry = Napi::Object::New(env);
-    entry.Set("code", note.code);
-    entry.Set("message", note.message);
-    out.Set(out.Length(), entry);
+    Reply& entry = out.emplace_back();
+    entry.set("code", note.code);
+    entry.set("message", note.message);
   }
   return out;
 }

@@ -13,9 +13,7 @@ Grouping readGrouping(const Fields& fields, Index groups, Index cols) {
   grouping.columns = fields.indices("columns", cols);
   grouping.groupOf = fields.indices("groupOf", groups, length(grouping.columns));
   grouping.groups = groups;
-  const auto kernels = fields["kernels"].As<Napi::Array>();
-  for (std::uint32_t at = 0; at < kernels.Length(); ++at) {
-    const Fields kernel(kernels.Get(at));
+  for (const Fields& kernel : fields.list("kernels")) {
     const Index group = kernel.integer("group");
     Fields::require(group >= 0 && group < groups, "groupKernels");
     const Index size = std::count(grouping.groupOf.begin(), grouping.groupOf.end(), group);
@@ -33,17 +31,17 @@ PenaltyOptions readPenalty(const Fields& fields, Index cols, Index outputs) {
   penalty.l1Share = fields.number("l1Share");
   penalty.ridge = fields.number("ridge");
   if (fields.has("concavity")) {
-    const Fields concavity(fields["concavity"]);
+    const Fields& concavity = fields["concavity"];
     penalty.concavity = {concavity.number("gamma"), concavity.number("knee")};
   }
   if (fields.has("bounds")) {
-    const Fields bounds(fields["bounds"]);
+    const Fields& bounds = fields["bounds"];
     const Vector lower = bounds.numbers("lower", cols);
     const Vector upper = bounds.numbers("upper", cols);
     for (Index col = 0; col < cols; ++col) penalty.bounds.push_back({lower[col], upper[col]});
   }
   if (fields.has("adaptive")) {
-    const Fields adaptive(fields["adaptive"]);
+    const Fields& adaptive = fields["adaptive"];
     penalty.pilot = adaptive.numbers("pilot", cols * outputs);
     penalty.pilotPower = adaptive.number("power");
   }
@@ -56,7 +54,7 @@ RefitOptions readRefit(const Fields& fields, Index groups) {
   refit.ridge = fields.number("ridge");
   if (fields.has("startGroups")) refit.startGroups = fields.indices("startGroups", groups);
   if (!fields.has("hierarchy")) return refit;
-  const Fields hierarchy(fields["hierarchy"]);
+  const Fields& hierarchy = fields["hierarchy"];
   const IndexList children = hierarchy.indices("children", groups);
   const IndexList parents = hierarchy.indices("parents", groups, length(children));
   refit.hierarchy.termOf = hierarchy.indices("termOf", groups, groups);
@@ -87,7 +85,7 @@ HeldOut readHeldOut(const Fields& fields, Index rows) {
 
 PathRequest readPathRequest(const Fields& fields, Index rows, Index cols) {
   PathRequest request;
-  request.family = readFamily(Fields(fields["family"]));
+  request.family = readFamily(fields["family"]);
   const Index outputs = fields.integer("outputs");
   request.response = fields.numbers("response", rows * fields.integer("responseColumns"));
   request.weights = fields.numbers("weights", rows);
@@ -95,13 +93,13 @@ PathRequest readPathRequest(const Fields& fields, Index rows, Index cols) {
   request.intercept = fields.flag("intercept");
   request.standardization = {readStandardization(fields.text("standardization")),
                              fields.flag("centred"), outputs};
-  const Fields penalty(fields["penalty"]);
+  const Fields& penalty = fields["penalty"];
   request.penalty = readPenalty(penalty, cols, outputs);
   request.grouping = readGrouping(penalty, length(request.penalty.groupWeights), cols);
   request.grid = {fields.numbers("lambda"), fields.integer("lambdaCount"),
                   fields.number("lambdaMinRatio")};
   if (fields.has("start")) {
-    const Fields start(fields["start"]);
+    const Fields& start = fields["start"];
     request.start = {start.number("lambda"), start.numbers("intercepts", outputs),
                      start.numbers("coefficients", cols * outputs)};
   }
@@ -113,7 +111,7 @@ PathRequest readPathRequest(const Fields& fields, Index rows, Index cols) {
   if (fields.has("maxGroups")) request.maxGroups = fields.number("maxGroups");
   if (fields.has("mostExact")) request.mostExact = fields.integer("mostExact");
   if (fields.has("refit")) {
-    request.refit = readRefit(Fields(fields["refit"]), request.grouping.groups);
+    request.refit = readRefit(fields["refit"], request.grouping.groups);
   }
   request.keepsCovariance = fields.has("keepsCovariance") && fields.flag("keepsCovariance");
   request.tolerance = fields.number("tolerance");

@@ -8,7 +8,7 @@ namespace {
 class ScopeTask final : public FusedTask {
  public:
   explicit ScopeTask(const Fields& request) : FusedTask(request), table_(readFactorTable(request)) {
-    const Fields tuning(request["tuning"]);
+    const Fields& tuning = request["tuning"];
     settings_.gamma = tuning.number("gamma");
     settings_.l1 = tuning.has("l1") ? tuning.number("l1") : 0;
     settings_.gridPoints = request.integer("gridPoints");

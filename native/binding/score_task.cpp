@@ -8,14 +8,13 @@ namespace {
 
 /** Model k has the columns and coefficients from starts[k] up to starts[k + 1]. */
 std::vector<LinearPredictor> readModels(const Fields& fields, Index cols, Index outputs) {
-  const Fields lists(fields["columns"]);
+  const Fields& lists = fields["columns"];
   const IndexList columns = lists.indices("values", cols * outputs);
   const IndexList starts = lists.indices("starts", length(columns) + 1);
   Fields::require(length(starts) > 1 && std::ranges::is_sorted(starts), "models");
   const Index count = length(starts) - 1;
-  const Values coefficients =
-      Fields(fields["coefficients"]).view<double>("values", length(columns));
-  const Values intercepts = Fields(fields["intercepts"]).view<double>("values", count * outputs);
+  const Values coefficients = fields["coefficients"].view<double>("values", length(columns));
+  const Values intercepts = fields["intercepts"].view<double>("values", count * outputs);
   std::vector<LinearPredictor> models;
   models.reserve(count);
   for (Index k = 0; k < count; ++k) {
@@ -38,17 +37,16 @@ StepChanges readChanges(const Fields& fields, Index cols) {
 class ScoreTask final : public Task {
  public:
   explicit ScoreTask(const Fields& fields)
-      : x_(MatrixInput::read(Fields(fields["x"]))),
-        family_(readFamily(Fields(fields["family"]))),
+      : x_(MatrixInput::read(fields["x"])),
+        family_(readFamily(fields["family"])),
         response_(fields.numbers("response", x_->rows() * fields.integer("responseColumns"))),
         weights_(fields.numbers("weights", x_->rows())),
         offset_(fields.numbers("offset", x_->rows() * fields.integer("outputs"))) {
-    const auto sets = fields["sets"].As<Napi::Array>();
-    for (std::uint32_t at = 0; at < sets.Length(); ++at) {
-      tests_.push_back({nullptr, readHeldOut(Fields(sets.Get(at)), x_->rows())});
+    for (const Fields& set : fields.list("sets")) {
+      tests_.push_back({nullptr, readHeldOut(set, x_->rows())});
     }
     if (fields.has("models")) {
-      models_ = readModels(Fields(fields["models"]), x_->cols(), fields.integer("outputs"));
+      models_ = readModels(fields["models"], x_->cols(), fields.integer("outputs"));
     } else {
       readPaths(fields);
     }
@@ -68,24 +66,22 @@ class ScoreTask final : public Task {
     }
   }
 
-  [[nodiscard]] Napi::Value result(Napi::Env env) const override {
-    Napi::Array out = Napi::Array::New(env);
-    for (const Scores& scores : scores_) {
-      Napi::Object entry = Napi::Object::New(env);
-      entry.Set("scores", toFloat64Array(env, scores.values));
-      entry.Set("links", toFloat64Array(env, scores.links));
-      out.Set(out.Length(), entry);
+  [[nodiscard]] Reply result() override {
+    Reply::List out;
+    for (Scores& scores : scores_) {
+      Reply& entry = out.emplace_back();
+      entry.set("scores", std::move(scores.values));
+      entry.set("links", std::move(scores.links));
     }
-    return out;
+    return Reply(std::move(out));
   }
 
  private:
   /** There is one for each set of rows, or one for all. */
   void readPaths(const Fields& fields) {
-    const auto paths = fields["paths"].As<Napi::Array>();
-    for (std::uint32_t at = 0; at < paths.Length(); ++at) {
-      paths_.push_back(readChanges(Fields(paths.Get(at)), x_->cols()));
-      Fields::require(paths_[at].intercepts.size() == paths_[0].intercepts.size(), "paths");
+    for (const Fields& path : fields.list("paths")) {
+      paths_.push_back(readChanges(path, x_->cols()));
+      Fields::require(paths_.back().intercepts.size() == paths_[0].intercepts.size(), "paths");
     }
     Fields::require(!paths_.empty() && !tests_.empty(), "paths");
     for (Index at = 0; at < length(tests_); ++at) tests_[at].models = &paths_[at % length(paths_)];

@@ -30,19 +30,19 @@ SelectorSettings readSelectorSettings(const Fields& request) {
           .isFold = request.flag("isFold")};
 }
 
-Napi::Object writeRefit(Napi::Env env, const SelectorRefit& refit) {
-  Napi::Object out = Napi::Object::New(env);
-  out.Set("columns", toFloat64Array(env, Vector(refit.columns.begin(), refit.columns.end())));
-  out.Set("bandwidth", refit.bandwidth);
-  out.Set("ridge", refit.classifier.ridge);
-  out.Set("coefficients", toFloat64Array(env, refit.classifier.coefficients));
+Reply writeRefit(const SelectorRefit& refit) {
+  Reply out;
+  out.set("columns", refit.columns);
+  out.set("bandwidth", refit.bandwidth);
+  out.set("ridge", refit.classifier.ridge);
+  out.set("coefficients", refit.classifier.coefficients);
   return out;
 }
 
 class SelectorTask final : public Task {
  public:
   explicit SelectorTask(const Fields& request)
-      : x_(MatrixInput::read(Fields(request["x"]))),
+      : x_(MatrixInput::read(request["x"])),
         labels_(request.numbers("response", x_->rows())),
         weights_(request.numbers("weights", x_->rows())),
         settings_(readSelectorSettings(request)),
@@ -56,30 +56,29 @@ class SelectorTask final : public Task {
     path_ = fitSelectorPath(x_->get(team), labels_, weights_, settings_, onProgress, team);
   }
 
-  [[nodiscard]] Napi::Value result(Napi::Env env) const override {
-    if (path_.fits.empty()) return env.Undefined();
-    Napi::Object out = Napi::Object::New(env);
-    writeSummaries(env, out);
-    Napi::Array fits = Napi::Array::New(env);
+  [[nodiscard]] Reply result() override {
+    if (path_.fits.empty()) return {};
+    Reply out;
+    writeSummaries(out);
+    Reply::List fits;
     for (const SelectorFit& fit : path_.fits) {
-      Napi::Object entry = Napi::Object::New(env);
-      entry.Set("refit", writeRefit(env, path_.refits[fit.refit]));
-      entry.Set("coefficients", toFloat64Array(env, fit.coefficients));
-      entry.Set("norms", toFloat64Array(env, fit.norms));
-      fits.Set(fits.Length(), entry);
+      Reply& entry = fits.emplace_back();
+      entry.set("refit", writeRefit(path_.refits[fit.refit]));
+      entry.set("coefficients", fit.coefficients);
+      entry.set("norms", fit.norms);
     }
-    out.Set("fits", fits);
-    out.Set("points", toFloat64Array(env, path_.points));
-    out.Set("scales", toFloat64Array(env, path_.scales));
-    out.Set("columnWeights", toFloat64Array(env, path_.columnWeights));
-    out.Set("bandwidth", path_.bandwidth);
-    out.Set("pairBandwidth", path_.pairBandwidth);
+    out.set("fits", std::move(fits));
+    out.set("points", path_.points);
+    out.set("scales", path_.scales);
+    out.set("columnWeights", path_.columnWeights);
+    out.set("bandwidth", path_.bandwidth);
+    out.set("pairBandwidth", path_.pairBandwidth);
     return out;
   }
 
  private:
   /** The last fit stands in for the given lambdas that were not reached. */
-  void writeSummaries(Napi::Env env, Napi::Object out) const {
+  void writeSummaries(Reply& out) const {
     const Index reached = length(path_.fits);
     Vector lambda = settings_.lambda;
     lambda.resize(std::max(reached, length(lambda)));
@@ -96,15 +95,15 @@ class SelectorTask final : public Task {
       freedom.push_back(refit.classifier.freedom);
       links.insert(links.end(), refit.heldOutLinks.begin(), refit.heldOutLinks.end());
     }
-    out.Set("position", toFloat64Array(env, lambda));
-    out.Set("gap", toFloat64Array(env, gap));
-    out.Set("deviance", toFloat64Array(env, deviance));
-    out.Set("freedom", toFloat64Array(env, freedom));
-    if (settings_.isFold) out.Set("links", toFloat64Array(env, links));
-    out.Set("reached", reached);
-    out.Set("nullDeviance", path_.refits[0].classifier.deviance);
-    out.Set("stopReason", path_.stopReason);
-    out.Set("notes", Napi::Array::New(env));
+    out.set("position", lambda);
+    out.set("gap", gap);
+    out.set("deviance", deviance);
+    out.set("freedom", freedom);
+    if (settings_.isFold) out.set("links", links);
+    out.set("reached", reached);
+    out.set("nullDeviance", path_.refits[0].classifier.deviance);
+    out.set("stopReason", path_.stopReason);
+    out.set("notes", Reply::List());
   }
 
   std::shared_ptr<MatrixInput> x_;

@@ -16,14 +16,14 @@ constexpr std::array kEndings{"completed", "separation", "maxGroups", "overflow"
 /** Writes one part of every model into one array. */
 class Columns {
  public:
-  Columns(std::span<const FittedModel> models, Napi::Object out) : models_(models), out_(out) {}
+  Columns(std::span<const FittedModel> models, Reply& out) : models_(models), out_(out) {}
 
   /** `part` gives a number. */
   template <class Part>
   void put(const char* name, const Part& part) {
-    auto array = Napi::Float64Array::New(out_.Env(), models_.size());
-    std::transform(models_.begin(), models_.end(), array.Data(), part);
-    out_.Set(name, array);
+    Vector values(models_.size());
+    std::transform(models_.begin(), models_.end(), values.begin(), part);
+    out_.set(name, std::move(values));
   }
 
   /** `part` gives a list. Those of model k run from starts[k] up to starts[k + 1]. */
@@ -31,26 +31,28 @@ class Columns {
   void putLists(const char* name, const Part& part) {
     Vector starts{0};
     for (const FittedModel& model : models_) starts.push_back(starts.back() + part(model).size());
-    auto values = Napi::Float64Array::New(out_.Env(), static_cast<std::size_t>(starts.back()));
-    double* next = values.Data();
-    for (const FittedModel& model : models_) next = std::ranges::copy(part(model), next).out;
-    Napi::Object lists = Napi::Object::New(out_.Env());
-    lists.Set("starts", toFloat64Array(out_.Env(), starts));
-    lists.Set("values", values);
-    out_.Set(name, lists);
+    Vector values;
+    values.reserve(static_cast<std::size_t>(starts.back()));
+    for (const FittedModel& model : models_) {
+      values.insert(values.end(), part(model).begin(), part(model).end());
+    }
+    Reply lists;
+    lists.set("starts", std::move(starts));
+    lists.set("values", std::move(values));
+    out_.set(name, std::move(lists));
   }
 
  private:
   std::span<const FittedModel> models_;
-  Napi::Object out_;
+  Reply& out_;
 };
 
 std::optional<ColumnSplit> readSplit(const Fields& request) {
   if (!request.has("split")) return {};
-  const Fields split(request["split"]);
+  const Fields& split = request["split"];
   const Index cols = split.integer("cols");
   const Range groups{split.integer("firstGroup"), split.integer("endGroup")};
-  return ColumnSplit{split["table"].As<Napi::External<ExchangeTable>>().Data(),
+  return ColumnSplit{static_cast<ExchangeTable*>(split.pointer("table")),
                      cols,
                      {groups, split.indices("columns", cols)}};
 }
@@ -58,11 +60,11 @@ std::optional<ColumnSplit> readSplit(const Fields& request) {
 class SeparableTask final : public Task {
  public:
   explicit SeparableTask(const Fields& fields)
-      : x_(MatrixInput::read(Fields(fields["x"]))),
+      : x_(MatrixInput::read(fields["x"])),
         split_(readSplit(fields)),
         request_(readPathRequest(fields, x_->rows(), split_ ? split_->cols : x_->cols())) {
-    if (fields.has("heldOut")) heldOut_ = readHeldOut(Fields(fields["heldOut"]), x_->rows());
-    if (fields.has("covariance")) whole_ = readCovariance(Fields(fields["covariance"]), x_->cols());
+    if (fields.has("heldOut")) heldOut_ = readHeldOut(fields["heldOut"], x_->rows());
+    if (fields.has("covariance")) whole_ = readCovariance(fields["covariance"], x_->cols());
   }
 
   void run(Team& team, Host& host) override {
@@ -83,18 +85,17 @@ class SeparableTask final : public Task {
     }
   }
 
-  [[nodiscard]] Napi::Value result(Napi::Env env) const override {
-    Napi::Object out = Napi::Object::New(env);
-    out.Set("ending", kEndings.at(static_cast<std::size_t>(path_.ending)));
-    out.Set("refitFailure", path_.refitFailure);
-    out.Set("nullLoss", path_.nullLoss);
-    out.Set("separated", path_.separated);
-    out.Set("diverges", path_.diverges);
-    out.Set("truncated", path_.truncated);
-    out.Set("scores", toFloat64Array(env, scores_.values));
-    out.Set("links", toFloat64Array(env, scores_.links));
-    out.Set("hazardRows",
-            toFloat64Array(env, Vector(path_.hazardRows.begin(), path_.hazardRows.end())));
+  [[nodiscard]] Reply result() override {
+    Reply out;
+    out.set("ending", kEndings.at(static_cast<std::size_t>(path_.ending)));
+    out.set("refitFailure", path_.refitFailure);
+    out.set("nullLoss", path_.nullLoss);
+    out.set("separated", path_.separated);
+    out.set("diverges", path_.diverges);
+    out.set("truncated", path_.truncated);
+    out.set("scores", scores_.values);
+    out.set("links", std::move(scores_.links));
+    out.set("hazardRows", path_.hazardRows);
     using Model = const FittedModel&;
     Columns columns(path_.models, out);
     columns.put("lambda", [](Model model) { return model.lambda; });
@@ -108,27 +109,27 @@ class SeparableTask final : public Task {
     columns.putLists("groups", [](Model model) { return Indices(model.groups); });
     columns.putLists("groupNorms", [](Model model) { return Values(model.groupNorms); });
     columns.putLists("logHazards", [](Model model) { return Values(model.logHazards); });
-    if (request_.segment) out.Set("onward", onward(env));
-    if (request_.mostExact) out.Set("freedom", freedom(env));
-    if (path_.covariance) out.Set("covariance", writeCovariance(env, *path_.covariance));
+    if (request_.segment) out.set("onward", onward());
+    if (request_.mostExact) out.set("freedom", freedom());
+    if (path_.covariance) out.set("covariance", writeCovariance(std::move(*path_.covariance)));
     return out;
   }
 
  private:
   /** What the next segment needs. */
-  [[nodiscard]] Napi::Object onward(Napi::Env env) const {
+  [[nodiscard]] Reply onward() const {
     const auto& [intercepts, columns, coefficients] = path_.lastPenalised;
-    Napi::Object out = Napi::Object::New(env);
-    out.Set("grid", toFloat64Array(env, path_.grid));
-    out.Set("intercepts", toFloat64Array(env, intercepts));
-    out.Set("columns", toFloat64Array(env, Vector(columns.begin(), columns.end())));
-    out.Set("coefficients", toFloat64Array(env, coefficients));
+    Reply out;
+    out.set("grid", path_.grid);
+    out.set("intercepts", intercepts);
+    out.set("columns", columns);
+    out.set("coefficients", coefficients);
     return out;
   }
 
-  [[nodiscard]] Napi::Object freedom(Napi::Env env) const {
-    Napi::Object out = Napi::Object::New(env);
-    out.Set("groupSizes", toFloat64Array(env, path_.groupSizes));
+  [[nodiscard]] Reply freedom() const {
+    Reply out;
+    out.set("groupSizes", path_.groupSizes);
     using Model = const FittedModel&;
     Columns columns(path_.models, out);
     columns.put("exact", [](Model model) { return model.freedom.exact; });

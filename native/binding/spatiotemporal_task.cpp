@@ -14,8 +14,8 @@ std::span<const std::int32_t> readPanelCodes(const Fields& request, const char* 
 
 PanelInput readPanel(const Fields& request) {
   PanelInput input;
-  input.graph = readGraph(Fields(request["graph"]));
-  input.times = request["times"].As<Napi::Array>().Length();
+  input.graph = readGraph(request["graph"]);
+  input.times = length(request.list("times"));
   input.weights = request.view<double>("weights");
   const Index rows = length(input.weights);
   input.nodeOfRow = readPanelCodes(request, "nodeOfRow", rows, input.graph.nodes);
@@ -34,7 +34,7 @@ PanelInput readPanel(const Fields& request) {
 
 TreeSettings readTreeSettings(const Fields& request) {
   TreeSettings settings;
-  const Fields tuning(request["tuning"]);
+  const Fields& tuning = request["tuning"];
   settings.concavity = {tuning.has("gamma") ? tuning.number("gamma") : request.number("usualGamma"),
                         request.text("penalty") == "scad" ? 1.0 : 0.0};
   settings.adaptive = request.text("tree") == "adaptive";
@@ -50,7 +50,7 @@ class SpatiotemporalTask final : public FusedTask {
  public:
   explicit SpatiotemporalTask(const Fields& request)
       : FusedTask(request), input_(readPanel(request)), settings_(readTreeSettings(request)) {
-    const Fields tuning(request["tuning"]);
+    const Fields& tuning = request["tuning"];
     if (tuning.has("timeLambda")) timeLambda_ = tuning.number("timeLambda");
   }
 

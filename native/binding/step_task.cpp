@@ -5,17 +5,12 @@
 namespace sparsepath {
 namespace {
 
-Napi::Float64Array fromIndices(Napi::Env env, Indices indices) {
-  return toFloat64Array(env, Vector(indices.begin(), indices.end()));
-}
-
-Napi::Array writeSetAside(Napi::Env env, std::span<const SetAside> all) {
-  Napi::Array out = Napi::Array::New(env);
+Reply::List writeSetAside(std::span<const SetAside> all) {
+  Reply::List out;
   for (const SetAside& own : all) {
-    Napi::Object entry = Napi::Object::New(env);
-    entry.Set("column", own.column);
-    entry.Set("reason", own.reason);
-    out.Set(out.Length(), entry);
+    Reply& entry = out.emplace_back();
+    entry.set("column", own.column);
+    entry.set("reason", own.reason);
   }
   return out;
 }
@@ -23,7 +18,7 @@ Napi::Array writeSetAside(Napi::Env env, std::span<const SetAside> all) {
 }  // namespace
 
 StepTask::StepTask(const Fields& request)
-    : x_(MatrixInput::read(Fields(request["x"]))),
+    : x_(MatrixInput::read(request["x"])),
       response_(request.view<double>("response", rows() * request.integer("responseColumns"))),
       weights_(request.view<double>("weights", rows())),
       offset_(request.view<double>("offset", rows())),
@@ -49,33 +44,33 @@ void StepTask::run(Team& team, Host& host) {
   }
 }
 
-Napi::Value StepTask::result(Napi::Env env) const {
-  if (!path_) return env.Undefined();
-  const StepPath& path = *path_;
-  Napi::Object out = Napi::Object::New(env);
+Reply StepTask::result() {
+  if (!path_) return {};
+  StepPath& path = *path_;
+  Reply out;
   const auto put = [&](const char* name, double StepSummary::*member) {
     Vector values;
     for (const StepSummary& summary : path.summaries()) values.push_back(summary.*member);
-    out.Set(name, toFloat64Array(env, values));
+    out.set(name, values);
   };
   put("position", &StepSummary::position);
   put("gap", &StepSummary::gap);
   put("deviance", &StepSummary::deviance);
   put("freedom", &StepSummary::freedom);
-  out.Set("reached", reached_);
-  out.Set("intercepts", toFloat64Array(env, path.intercepts()));
-  out.Set("starts", fromIndices(env, path.starts()));
-  out.Set("columns", fromIndices(env, path.columns()));
-  out.Set("values", toFloat64Array(env, path.values()));
-  out.Set("scales", toFloat64Array(env, scales_));
-  out.Set("nullDeviance", path.nullDeviance);
-  out.Set("order", fromIndices(env, path.order));
-  out.Set("setAside", writeSetAside(env, path.setAside));
-  out.Set("stopReason", path.stopReason);
-  out.Set("notes", writeNotes(env, path.notes));
-  Napi::Object extras = Napi::Object::New(env);
-  for (const auto& [name, values] : path.extras) extras.Set(name, toFloat64Array(env, values));
-  out.Set("extras", extras);
+  out.set("reached", reached_);
+  out.set("intercepts", path.intercepts());
+  out.set("starts", path.starts());
+  out.set("columns", path.columns());
+  out.set("values", path.values());
+  out.set("scales", scales_);
+  out.set("nullDeviance", path.nullDeviance);
+  out.set("order", path.order);
+  out.set("setAside", writeSetAside(path.setAside));
+  out.set("stopReason", path.stopReason);
+  out.set("notes", writeNotes(path.notes));
+  Reply extras;
+  for (auto& [name, values] : path.extras) extras.set(name, std::move(values));
+  out.set("extras", std::move(extras));
   return out;
 }
 

@@ -13,12 +13,12 @@ namespace sparsepath {
 class StepTask : public Task {
  public:
   void run(Team& team, Host& host) final;
-  [[nodiscard]] Napi::Value result(Napi::Env env) const final;
+  [[nodiscard]] Reply result() final;
 
  protected:
   explicit StepTask(const Fields& request);
 
-  /** Must not touch JavaScript. With given positions, it must fit at least the first. */
+  /** With given positions, it must fit at least the first. */
   virtual StepPath fit(const StepInput& input, Team& team) = 0;
 
   [[nodiscard]] Index rows() const { return x_->rows(); }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "binding/fields.hpp"
+#include "binding/reply.hpp"
 #include "runtime/team.hpp"
 
 namespace sparsepath {
@@ -16,32 +17,19 @@ class Host {
   virtual Vector evaluate(Values response, Values links) = 0;
 };
 
-inline void tellProgress(Napi::Function listener, Index completed, Index total) {
-  const Napi::Env env = listener.Env();
-  const Napi::HandleScope scope(env);
-  listener({Napi::String::New(env, "progress"), Napi::Value::From(env, completed),
-            Napi::Value::From(env, total)});
-}
-
-/** On the JavaScript thread, passes an evaluation to a listener. Empty if that has no answer. */
-inline Vector askListener(Napi::Function listener, Values response, Values links) {
-  const Napi::Env env = listener.Env();
-  const Napi::HandleScope scope(env);
-  const Napi::Value answer = listener({Napi::String::New(env, "evaluate"),
-                                       toFloat64Array(env, response), toFloat64Array(env, links)});
-  return answer.IsObject() ? Fields(answer).numbers("terms", 3 * length(links)) : Vector();
-}
-
-/** Work that is read from JavaScript, runs on any thread, and is handed back. */
+/** One request's work. It is made, run and destroyed on one thread, away from JavaScript. */
 class Task {
  public:
   virtual ~Task() = default;
 
-  /** Must not touch JavaScript. */
   virtual void run(Team& team, Host& host) = 0;
 
-  [[nodiscard]] virtual Napi::Value result(Napi::Env env) const = 0;
+  /** Called once, after `run`, so it may move its arrays out. */
+  [[nodiscard]] virtual Reply result() = 0;
 };
+
+/** Makes the task that the request's `engine` names, and runs it. */
+Reply performTask(const Fields& request, Team& team, Host& host);
 
 /** A path of the lasso family, with its scores if there are held-out rows. */
 std::unique_ptr<Task> readSeparableTask(const Fields& request);

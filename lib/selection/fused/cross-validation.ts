@@ -1,3 +1,4 @@
+import { sharingMatrix } from '../../addon/share.js';
 import * as v from 'valibot';
 import type { FusedResult } from '../../addon/fused-protocol.js';
 import type { Control } from '../../addon/run.js';
@@ -209,7 +210,7 @@ export async function crossValidateFused(
   const missedFolds = new Set<Label>();
   for (const [at, entry] of entries.entries()) {
     const fitted = await fitEntry(entry, tally.counting(request, control), kept);
-    const { curve, missed } = await judge(fitted, contest, tally, control);
+    const { curve, missed } = await sharingMatrix(request, () => judge(fitted, contest, tally, control));
     grid.push(curve);
     leader.offer(fitted, at, signOf(metric) * curve.mean[curve.bestIndex]);
     if (misses(fitted)) missedEntries.push(entry);

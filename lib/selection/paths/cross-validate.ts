@@ -1,3 +1,4 @@
+import { sharingMatrix } from '../../addon/share.js';
 import * as v from 'valibot';
 import type { PathResult } from '../../addon/path-protocol.js';
 import type { Control } from '../../addon/run.js';
@@ -147,7 +148,7 @@ export async function crossValidatePath(
   for (const [at, entrant] of entrants.entries()) {
     const uncounted = fitterFor(entrant, session?.journal, folds);
     const fitters = { fit: counted(uncounted), uncounted };
-    const [full, verdict] = await blaming(entrant, judge(entrant, fitters, { threads, signal }));
+    const [full, verdict] = await sharingMatrix(first.request, () => blaming(entrant, judge(entrant, fitters, { threads, signal })));
     const order = [...full.position.keys()].slice(0, full.reached);
     trials.push({ ...entrant, full, verdict, ...chooseAmong(order, verdict.curve, sign) });
     if (at === 0) continue;

@@ -1,8 +1,7 @@
 // One routine serves `fit` and `fitSync`: it yields whatever takes time, in both forms.
-import { setImmediate } from 'node:timers/promises';
 import type { EngineRequest, Results } from '../addon/protocol.js';
 import { type Control, runAsync, runSync } from '../addon/run.js';
-import { finishGently, finishNow, type Sliced } from '../data/slices.js';
+import { continueGently, finishNow, type Sliced } from '../data/slices.js';
 import { throwIfAborted } from '../errors.js';
 
 interface Step {
@@ -31,11 +30,7 @@ export function* either<Result>(
 export function sliced<Result>(work: Sliced<Result>): Steps<Result> {
   return either(
     () => finishNow(work),
-    async (signal) => {
-      // Several of these in a row would otherwise add up to one stall.
-      await setImmediate();
-      return finishGently(work, signal);
-    },
+    (signal) => continueGently(work, signal),
   );
 }
 

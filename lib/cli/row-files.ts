@@ -1,5 +1,6 @@
 import type { Label } from '../data/labels.js';
 import { checkMatrix, type Float64Matrix, readDense } from '../data/matrix.js';
+import { finishNow } from '../data/slices.js';
 import { counted } from '../data/text.js';
 import { readNumbers } from '../data/vectors.js';
 import { Variables } from '../design/variables.js';
@@ -20,7 +21,7 @@ export async function readRowValues(file: string, rows: number): Promise<RowValu
   if (holdsMatrix(file, {})) {
     const { x } = await matrixIn(file, {});
     requireRows(checkMatrix(x).rows);
-    const matrix = readDense(file, x);
+    const matrix = finishNow(readDense(file, x));
     return matrix.cols === 1 ? matrix.data : matrix;
   }
   const table = await openTable(file, {});
@@ -37,7 +38,7 @@ export async function readRowLabels(file: string, rows: number): Promise<ArrayLi
 }
 
 export async function readRowNumbers(file: string, rows: number): Promise<Float64Array> {
-  return readNumbers(file, await readRowLabels(file, rows), rows);
+  return finishNow(readNumbers(file, await readRowLabels(file, rows), rows));
 }
 
 /** For a flag that may not have been given. */
@@ -55,5 +56,5 @@ export async function readOffsets(
   rows: number,
 ): Promise<Float64Array | Float64Matrix> {
   const values = await readRowValues(file, rows);
-  return 'length' in values ? readNumbers(file, values, rows) : values;
+  return 'length' in values ? finishNow(readNumbers(file, values, rows)) : values;
 }

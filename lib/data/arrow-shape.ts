@@ -28,12 +28,13 @@ export function isArrowTable(value: unknown): value is ArrowTable {
 }
 
 /** A column's values. Arrow gives dates as milliseconds, and decimals as digits without the point. */
-export function arrowValues(table: ArrowTable, index: number): unknown[] {
+export function* arrowValues(table: ArrowTable, index: number): Iterable<unknown> {
   const declared = table.schema.fields[index].type as ArrowType;
   const { typeId, scale = 0 } = declared.dictionary ?? declared;
-  return Array.from(table.getChildAt(index) ?? [], (value) => {
-    if (value === null) return value;
-    if (typeId === DATE || typeId === TIMESTAMP) return new Date(Number(value));
-    return typeId === DECIMAL && typeof value !== 'number' ? Number(`${value}e${-scale}`) : value;
-  });
+  for (const value of table.getChildAt(index) ?? []) {
+    if (value === null) yield value;
+    else if (typeId === DATE || typeId === TIMESTAMP) yield new Date(Number(value));
+    else
+      yield typeId === DECIMAL && typeof value !== 'number' ? Number(`${value}e${-scale}`) : value;
+  }
 }

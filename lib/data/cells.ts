@@ -1,6 +1,8 @@
 import { describe, type SparsepathError } from '../errors.js';
+import { eachIndex, fillWith } from './loops.js';
+import type { Sliced } from './slices.js';
 import type { Column, TextColumn } from './table.js';
-import { allocate } from './vectors.js';
+import { allocate, numbersFrom } from './vectors.js';
 
 // Turns the caller's own values into a column.
 
@@ -22,6 +24,9 @@ const MISSING_WORD = /^\s*(|NA|N\/A|#N\/A|NaN|null|\?|\.)\s*$/i;
 const LONGEST_NUMBER = 400;
 /** A Map holds no more. */
 const MOST_DISTINCT = 2 ** 24;
+
+/** Of reading a cell that may be text, beside copying a number. */
+const CELL_COST = 64;
 
 export function isMissingWord(text: string): boolean {
   return MISSING_WORD.test(text.trim());
@@ -54,16 +59,17 @@ function isAbsent(value: unknown): boolean {
 }
 
 /** What most of the values are. Then a stray word among numbers is an error, and not a level. */
-function kindOf(cells: Cells): 'numbers' | 'dates' | 'text' {
+function* kindOf(cells: Cells): Sliced<'numbers' | 'dates' | 'text'> {
   let [present, numbers, dates] = [0, 0, 0];
-  for (let row = 0; row < cells.length; row += 1) {
+  const count = (row: number): void => {
     const value = cells.at(row);
-    if (typeof value === 'string' ? isMissingWord(value) : isAbsent(value)) continue;
+    if (typeof value === 'string' ? isMissingWord(value) : isAbsent(value)) return;
     present += 1;
     if (typeof value === 'number' || typeof value === 'bigint') numbers += 1;
     else if (typeof value === 'string') numbers += Number(looksNumeric(value));
     else dates += Number(isDate(value));
-  }
+  };
+  yield* eachIndex(cells.length, count, CELL_COST);
   if (2 * numbers >= present && dates === 0) return 'numbers';
   return dates > 0 ? 'dates' : 'text';
 }
@@ -92,30 +98,29 @@ function textAt(cells: Cells, row: number): string | undefined {
   throw unusable(cells, row);
 }
 
-export function textColumn(cells: Cells): TextColumn {
+export function* textColumn(cells: Cells): Sliced<TextColumn> {
   const positions = new Map<string, number>();
-  const codes = allocate(Int32Array, cells.length).fill(-1);
-  for (let row = 0; row < cells.length; row += 1) {
+  const codeAt = (row: number): number => {
     const text = textAt(cells, row);
-    if (text === undefined) continue;
-    codes[row] = positions.get(text) ?? positions.size;
-    if (codes[row] < positions.size) continue;
+    if (text === undefined) return -1;
+    const known = positions.get(text);
+    if (known !== undefined) return known;
     if (positions.size === MOST_DISTINCT) {
       throw cells.error(
         row,
         'there are too many distinct values. Leave it out with drop (--drop).',
       );
     }
-    positions.set(text, codes[row]);
-  }
+    return positions.set(text, positions.size).size - 1;
+  };
+  const codes = yield* fillWith(allocate(Int32Array, cells.length), codeAt, CELL_COST);
   return { kind: 'text', levels: [...positions.keys()], codes };
 }
 
-export function inferColumn(cells: Cells): Column | DateColumn {
-  const kind = kindOf(cells);
-  if (kind === 'text') return textColumn(cells);
-  if (kind === 'dates') return { ...textColumn(cells), holdsDates: true };
-  const values = allocate(Float64Array, cells.length);
-  for (let row = 0; row < cells.length; row += 1) values[row] = numberAt(cells, row);
+export function* inferColumn(cells: Cells): Sliced<Column | DateColumn> {
+  const kind = yield* kindOf(cells);
+  if (kind === 'text') return yield* textColumn(cells);
+  if (kind === 'dates') return { ...(yield* textColumn(cells)), holdsDates: true };
+  const values = yield* numbersFrom(cells.length, (row) => numberAt(cells, row), CELL_COST);
   return { kind: 'numbers', values };
 }

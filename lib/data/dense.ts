@@ -6,7 +6,8 @@ import { inSlices, type Sliced } from './slices.js';
 import { isFloat32Array, isFloat64Array } from './typed-arrays.js';
 import { allocate, badEntry, isList } from './vectors.js';
 
-/** Reading an array of arrays takes about this many times as long as copying memory. */
+/** Beside copying a number, the costs of reaching a row's array and of reading one of its entries. */
+const ROW_COST = 16;
 const ROW_ENTRY_COST = 2;
 
 function requireRow(name: string, x: readonly unknown[], row: number): ArrayLike<unknown> {
@@ -41,7 +42,7 @@ export function openRows(x: readonly unknown[], name = 'x'): MatrixSource<Checke
     cols,
     *load(): Sliced<CheckedDense> {
       const data = allocate(Float64Array, rows * cols);
-      yield* inSlices(rows, ROW_ENTRY_COST * cols, (begin, end) => {
+      yield* inSlices(rows, ROW_COST + ROW_ENTRY_COST * cols, (begin, end) => {
         for (let row = begin; row < end; row += 1) copyRow(row, data);
       });
       return { id: nextMatrixId(), rows, cols, order: 'row', data };

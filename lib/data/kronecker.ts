@@ -8,7 +8,7 @@ import {
   readDense,
 } from './matrix.js';
 import { KRONECKER, type MatrixSource, nextMatrixId } from './matrix-source.js';
-import type { Sliced } from './slices.js';
+import { finishNow, ready } from './slices.js';
 import { INSPECT } from './text.js';
 import { isList } from './vectors.js';
 
@@ -27,7 +27,7 @@ function readComponent(given: unknown, name: string): readonly Float64Matrix[] {
     refuse(`${name} is a single matrix. Give the marginals in one list, as in kronecker([a, b]).`);
   }
   const marginals = Array.from(given, (entry, mode) => {
-    const marginal = readDense(`${name}[${mode}]`, entry);
+    const marginal = finishNow(readDense(`${name}[${mode}]`, entry));
     const { rows, cols } = marginal;
     if (rows * cols === 0) {
       refuse(`${name}[${mode}] must have rows and columns, but is ${rows} by ${cols}.`);
@@ -116,9 +116,6 @@ export function checkAnyMatrix(x: unknown): MatrixSource<CheckedMatrix | Checked
   return {
     rows,
     cols,
-    // biome-ignore lint/correctness/useYield: the copy is made already
-    *load(): Sliced<CheckedKronecker> {
-      return { id: nextMatrixId(), rows, cols, components };
-    },
+    load: () => ready({ id: nextMatrixId(), rows, cols, components }),
   };
 }

@@ -1,5 +1,6 @@
 import { mismatch } from '../errors.js';
 import { type DenseMatrix, type Float64Matrix, readDense } from './matrix.js';
+import { finishNow } from './slices.js';
 import { allocate, isList, readNumbers } from './vectors.js';
 
 /** The data of an autoregression. Row i of both is time i + order of the series. */
@@ -16,8 +17,12 @@ export function lagged(
 ): Lagged {
   const isSingle = isList(series) && !isList(series[0]);
   const { rows, cols, data } = isSingle
-    ? { rows: series.length, cols: 1, data: readNumbers('series', series, series.length) }
-    : readDense('series', series);
+    ? {
+        rows: series.length,
+        cols: 1,
+        data: finishNow(readNumbers('series', series, series.length)),
+      }
+    : finishNow(readDense('series', series));
   if (!Number.isInteger(order) || order < 1 || order >= rows) {
     const requirement = `be an integer of 1 or more, and less than the ${rows} times of the series`;
     throw mismatch('INVALID_OPTION', 'order', requirement, order);

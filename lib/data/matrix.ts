@@ -3,7 +3,7 @@ import { openDense, openRows } from './dense.js';
 import { asMapped, type MappedMatrix, openMapped } from './mapped.js';
 import { KRONECKER, type MatrixSource } from './matrix-source.js';
 import { isRecord } from './schema.js';
-import { finishNow } from './slices.js';
+import { inSlices, type Sliced } from './slices.js';
 import { openSparse } from './sparse.js';
 import { allocate, badEntry, readNumbers } from './vectors.js';
 
@@ -65,7 +65,7 @@ export function checkMatrix(x: unknown): MatrixSource {
 }
 
 /** A small matrix other than x, as a checked copy by column. */
-export function readDense(name: string, value: unknown): Columns {
+export function* readDense(name: string, value: unknown): Sliced<Columns> {
   if (!Array.isArray(value) && !(isRecord(value) && 'order' in value)) {
     const forms = 'be an array of rows, or { rows, cols, data, order }';
     throw mismatch('INVALID_INPUT', name, forms, value);
@@ -74,21 +74,29 @@ export function readDense(name: string, value: unknown): Columns {
   const source = Array.isArray(value)
     ? openRows(value, name)
     : openDense(value, side('rows'), side('cols'), name);
-  const { rows, cols, order, data: given } = finishNow(source.load(false));
+  const { rows, cols, order, data: given } = yield* source.load(false);
   const data = allocate(Float64Array, rows * cols);
+  const [down, across] = order === 'row' ? [cols, 1] : [1, rows];
   for (let col = 0; col < cols; col += 1) {
-    for (let row = 0; row < rows; row += 1) {
-      const entry = given[order === 'row' ? row * cols + col : col * rows + row];
-      if (!Number.isFinite(entry)) throw badEntry(name, entry, `row ${row}, column ${col}`);
-      data[col * rows + row] = entry;
-    }
+    yield* inSlices(rows, 4, (begin, end) => {
+      for (let row = begin; row < end; row += 1) {
+        const entry = given[row * down + col * across];
+        if (!Number.isFinite(entry)) throw badEntry(name, entry, `row ${row}, column ${col}`);
+        data[col * rows + row] = entry;
+      }
+    });
   }
   return { rows, cols, data, order: 'column' };
 }
 
 /** The same, of a known shape. */
-export function readShaped(name: string, value: unknown, rows: number, cols: number): Columns {
-  const matrix = readDense(name, value);
+export function* readShaped(
+  name: string,
+  value: unknown,
+  rows: number,
+  cols: number,
+): Sliced<Columns> {
+  const matrix = yield* readDense(name, value);
   if (matrix.rows === rows && (matrix.cols === cols || rows === 0)) return matrix;
   throw new SparsepathError(
     'INVALID_INPUT',
@@ -97,10 +105,10 @@ export function readShaped(name: string, value: unknown, rows: number, cols: num
 }
 
 /** The offset of each row and output, by column, or zeros if there is none. */
-export function readOffset(offset: unknown, rows: number, outputs?: number): Float64Array {
+export function* readOffset(offset: unknown, rows: number, outputs?: number): Sliced<Float64Array> {
   if (offset === undefined) return allocate(Float64Array, rows * (outputs ?? 1));
-  if (outputs === undefined) return readNumbers('offset', offset, rows);
-  return readShaped('offset', offset, rows, outputs).data;
+  if (outputs === undefined) return yield* readNumbers('offset', offset, rows);
+  return (yield* readShaped('offset', offset, rows, outputs)).data;
 }
 
 export function requireEntries({ rows, cols }: MatrixSource<unknown>): void {

@@ -29,6 +29,12 @@ export function* spend(cost: number): Sliced<void> {
   spent += cost;
 }
 
+/** Work that is done already. */
+// biome-ignore lint/correctness/useYield: there is nothing to pause
+export function* ready<Result>(result: Result): Sliced<Result> {
+  return result;
+}
+
 export function finishNow<Result>(work: Sliced<Result>): Result {
   const before = spent;
   try {
@@ -49,8 +55,8 @@ interface Paused {
 /** All work takes turns, so that many fits stall the event loop no longer than one does. */
 let queue: Paused[] = [];
 
-/** One that a test runner's fake timers have not replaced since. */
-const afterIo = setImmediate;
+/** Kept, so that fake timers set up later cannot halt a fit. A browser has none, and only predicts. */
+const afterIo = globalThis.setImmediate;
 
 function giveTurn(): void {
   const isDue = ({ signal }: Paused, at: number): boolean => at === 0 || signal?.aborted === true;

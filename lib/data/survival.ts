@@ -1,8 +1,18 @@
 import { describe, mismatch, SparsepathError, suggest } from '../errors.js';
-import { type Label, numberLabels } from './labels.js';
+import { distinctLabels, type Label, numberLabels } from './labels.js';
+import { eachIndex, fillWith, firstWhere, holdsForAll, itemsWhere, LOOKUP_COST } from './loops.js';
 import { anyNumbers, everyRow, type Response, type ResponseReader } from './responses.js';
 import { isRecord } from './schema.js';
-import { allocate, readLabels, readNumbers, requireRowList } from './vectors.js';
+import type { Sliced } from './slices.js';
+import {
+  allocate,
+  copyTo,
+  numbersFrom,
+  readLabels,
+  readNumbers,
+  repeated,
+  requireRowList,
+} from './vectors.js';
 
 /** A censored response, as of the Cox model. Each member has an entry for each row. */
 export interface Survival {
@@ -38,62 +48,77 @@ function requireMembers(
   throw new SparsepathError('INVALID_RESPONSE', `${problem} ${suggest(unknown, members)}`);
 }
 
-function readStatus(given: unknown, rows: number): Float64Array {
-  return Float64Array.from(requireRowList('y.status', given, rows), (status, row) => {
+function* readStatus(given: unknown, rows: number): Sliced<Float64Array> {
+  const list = requireRowList('y.status', given, rows);
+  return yield* numbersFrom(rows, (row) => {
+    const status = list[row];
     if (status === 0 || status === 1 || typeof status === 'boolean') return Number(status);
     const requirement = 'be 1 or true for an event, and 0 or false for a censored row';
     throw mismatch('INVALID_RESPONSE', 'y.status', requirement, status, `row ${row}`);
   });
 }
 
-function readStart(given: unknown, time: Float64Array, weights: Float64Array): Float64Array {
-  const start = given === undefined ? undefined : readNumbers('y.start', given, time.length);
-  const row = time.findIndex((end, at) => weights[at] > 0 && (start ? end <= start[at] : end < 0));
-  if (row < 0) return start ?? time.map(() => Number.NEGATIVE_INFINITY);
+function* readStart(
+  given: unknown,
+  time: Float64Array,
+  weights: Float64Array,
+): Sliced<Float64Array> {
+  const start = given === undefined ? undefined : yield* readNumbers('y.start', given, time.length);
+  const row = yield* firstWhere(
+    time.length,
+    (at) => weights[at] > 0 && (start ? time[at] <= start[at] : time[at] < 0),
+  );
+  if (row < 0) return start ?? (yield* repeated(Number.NEGATIVE_INFINITY, time.length));
   const requirement = start ? `be after y.start (${start[row]})` : 'not be negative';
   throw mismatch('INVALID_RESPONSE', 'y.time', requirement, time[row], `row ${row}`);
 }
 
 /** Every row is at risk from the outset, in one stratum. */
-function readEvents(
+function* readEvents(
   given: Record<string, unknown>,
   weights: Float64Array,
   family: string,
-): Response {
+): Sliced<Response> {
   const rows = weights.length;
-  const time = readNumbers('y.time', given.time, rows);
-  const status = readStatus(given.status, rows);
-  if (status.every((event, row) => event === 0 || weights[row] === 0)) {
+  const time = yield* readNumbers('y.time', given.time, rows);
+  const status = yield* readStatus(given.status, rows);
+  if (yield* holdsForAll(rows, (row) => status[row] === 0 || weights[row] === 0)) {
     const problem = `y.status must have an event for the ${family} family, but ${everyRow(weights)} is censored.`;
     throw new SparsepathError('INVALID_RESPONSE', problem);
   }
   const values = allocate(Float64Array, MEMBERS.length * rows);
-  survivalColumn(values, 'time').set(time);
-  survivalColumn(values, 'status').set(status);
-  survivalColumn(values, 'start').fill(Number.NEGATIVE_INFINITY);
+  yield* copyTo(survivalColumn(values, 'time'), time);
+  yield* copyTo(survivalColumn(values, 'status'), status);
+  yield* fillWith(survivalColumn(values, 'start'), () => Number.NEGATIVE_INFINITY);
   const kinds = [{ name: 'The event', has: (row: number): boolean => status[row] === 1 }];
   return { values, kinds, balance: status };
 }
 
 /** Numbers, or `{ time, status }` with times of either sign. */
-export const possiblyCensored: ResponseReader = (y, weights, family): Response =>
+export const possiblyCensored: ResponseReader = (y, weights, family) =>
   isRecord(y)
     ? readEvents(requireMembers(y, family, ['time', 'status']), weights, family)
-    : anyNumbers(y, weights, family);
+    : anyNumbers(y, weights);
 
-export const survivalTimes: ResponseReader = (y, weights, family): Response => {
+export const survivalTimes: ResponseReader = function* (y, weights, family) {
   const given = requireMembers(y, family, MEMBERS);
   const rows = weights.length;
-  const response = readEvents(given, weights, family);
+  const response = yield* readEvents(given, weights, family);
   const { values, kinds } = response;
   const [time, status] = [survivalColumn(values, 'time'), survivalColumn(values, 'status')];
-  survivalColumn(values, 'start').set(readStart(given.start, time, weights));
+  yield* copyTo(survivalColumn(values, 'start'), yield* readStart(given.start, time, weights));
   if (given.strata === undefined) return response;
 
-  const { codes, labels } = numberLabels(readLabels('y.strata', given.strata, rows));
-  survivalColumn(values, 'strata').set(codes);
+  const { codes, labels } = yield* numberLabels(yield* readLabels('y.strata', given.strata, rows));
+  yield* copyTo(survivalColumn(values, 'strata'), codes);
   // A stratum without weight is not in the model.
-  const isPresent = new Set(codes.filter((_, row) => weights[row] > 0));
-  const strata = new Map([...labels.entries()].filter(([code]) => isPresent.has(code)));
-  return { values, strata, kinds, balance: codes.map((code, row) => status[row] * rows + code) };
+  const isPresent = yield* distinctLabels(yield* itemsWhere(codes, (_, row) => weights[row] > 0));
+  const strata = new Map<number, Label>();
+  yield* eachIndex(
+    labels.length,
+    (code) => isPresent.has(code) && strata.set(code, labels[code]),
+    LOOKUP_COST,
+  );
+  const balance = yield* numbersFrom(rows, (row) => status[row] * rows + codes[row]);
+  return { values, strata, kinds, balance };
 };

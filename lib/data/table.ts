@@ -1,5 +1,6 @@
 import { describe, type ErrorCode, SparsepathError, suggest } from '../errors.js';
 import { tableText } from './print-table.js';
+import { type Sliced, spend } from './slices.js';
 import { INSPECT } from './text.js';
 
 export interface NumberColumn {
@@ -24,6 +25,8 @@ export interface TableSource {
   readonly names: readonly string[];
   /** Throws if the column cannot be read, so that a fault in an unused one does no harm. */
   read(name: string): Column;
+  /** The same in slices, where it takes long. */
+  readGently?(name: string): Sliced<Column>;
   /** Frees a column that will not be read again. */
   release?(name: string): void;
   readonly file?: string;
@@ -58,6 +61,14 @@ export class Table {
   column(name: string): Column {
     this.require(name);
     return this.#source.read(name);
+  }
+
+  /** @internal */
+  *columnGently(name: string): Sliced<Column> {
+    this.require(name);
+    yield* spend(this.rows);
+    const { readGently } = this.#source;
+    return readGently ? yield* readGently(name) : this.#source.read(name);
   }
 
   /** @internal */

@@ -1,10 +1,11 @@
 import type { CheckedDense, CheckedSparse } from '../addon/protocol.js';
 import { mismatch, SparsepathError } from '../errors.js';
+import { CALL_COST, eachIndex, emptyList } from './loops.js';
 import { inMemory } from './mapped.js';
 import { checkMatrix } from './matrix.js';
 import type { MatrixSource } from './matrix-source.js';
 import { isRecord } from './schema.js';
-import { inSlices, type Sliced } from './slices.js';
+import { inSlices, type Sliced, spend } from './slices.js';
 import { allocate, badEntry, isList } from './vectors.js';
 
 /** One matrix, or a matrix for each time, with its entries still the caller's. */
@@ -20,8 +21,8 @@ export interface TimedRows {
 /** Rows that are transposed together stay in the cache. */
 const TILE_ROWS = 64;
 /** Matrices with this many entries between them take a millisecond or so, as does this many. */
-const ENTRIES_PER_PAUSE = 1 << 18;
-const MATRICES_PER_PAUSE = 1 << 10;
+/** Of opening a matrix, or of starting to copy it, beside copying a number. */
+const MATRIX_COST = 256;
 
 /** The same error, with the time that it is about. */
 function atTime(error: unknown, time: number): unknown {
@@ -78,7 +79,7 @@ function* openList(list: readonly unknown[]): Sliced<TimedRows> {
   const firstRows = allocate(Float64Array, list.length + 1);
   let cols: number | undefined;
   for (let time = 0; time + 1 < firstRows.length; time += 1) {
-    if (time % MATRICES_PER_PAUSE === MATRICES_PER_PAUSE - 1) yield;
+    yield* spend(MATRIX_COST);
     try {
       const source = checkMatrix(list[time]);
       if (source.rows > 0) cols ??= source.cols;
@@ -95,17 +96,13 @@ function* openList(list: readonly unknown[]): Sliced<TimedRows> {
   const width = cols ?? 0;
   function* load(spareColumns: number): Sliced<Float64Array> {
     const out = allocate(Float64Array, rows * (width + spareColumns));
-    let work = 0;
     for (const [time, source] of sources.entries()) {
       try {
         yield* copyInto(source, out.subarray(firstRows[time]), rows);
       } catch (error) {
         throw atTime(error, time);
       }
-      work += source.rows * width + ENTRIES_PER_PAUSE / MATRICES_PER_PAUSE;
-      if (work < ENTRIES_PER_PAUSE) continue;
-      work = 0;
-      yield;
+      yield* spend(2 * MATRIX_COST);
     }
     return out;
   }
@@ -135,7 +132,7 @@ export function* joinTimes(
   if (!Array.isArray(lists) || lists.length !== times) {
     throw mismatch('INVALID_INPUT', name, `hold an array for each of the ${times} times`, lists);
   }
-  const joined: unknown[] = [];
+  const joined = yield* emptyList<unknown>(firstRows[times]);
   yield* inSlices(times, 8 + (8 * firstRows[times]) / times, (begin, end) => {
     for (let time = begin; time < end; time += 1) {
       const list: unknown = lists[time];
@@ -150,7 +147,7 @@ export function* joinTimes(
         if (typeof entry === 'number' && !Number.isFinite(entry)) {
           throw atTime(badEntry(name, entry, `row ${row}`), time);
         }
-        joined.push(entry);
+        joined[firstRows[time] + row] = entry;
       }
     }
   });
@@ -158,10 +155,9 @@ export function* joinTimes(
 }
 
 /** The time of each row. */
-export function timesOfRows(firstRows: Float64Array): Float64Array {
+export function* timesOfRows(firstRows: Float64Array): Sliced<Float64Array> {
   const times = allocate(Float64Array, firstRows[firstRows.length - 1]);
-  for (let time = 0; time + 1 < firstRows.length; time += 1) {
-    times.fill(time, firstRows[time], firstRows[time + 1]);
-  }
+  const fill = (time: number): unknown => times.fill(time, firstRows[time], firstRows[time + 1]);
+  yield* eachIndex(firstRows.length - 1, fill, 2 * CALL_COST + times.length / firstRows.length);
   return times;
 }

@@ -1,9 +1,11 @@
 import { describe, mismatch, SparsepathError } from '../errors.js';
 import { type ArrowTable, arrowValues, isArrowTable } from './arrow-shape.js';
 import { type Cells, inferColumn, textColumn } from './cells.js';
+import { LOOKUP_COST, listFrom } from './loops.js';
 import { KRONECKER } from './matrix-source.js';
 import { isRecord } from './schema.js';
-import { Table } from './table.js';
+import { finishNow, ready, type Sliced } from './slices.js';
+import { type Column, Table } from './table.js';
 import { isList } from './vectors.js';
 
 /** Rows with named columns: a table, an array of records, an object of columns, or an Arrow table. */
@@ -13,7 +15,7 @@ export type TableData =
 interface Shape {
   readonly rows: number;
   readonly names: readonly string[];
-  valuesOf(name: string): ArrayLike<unknown>;
+  valuesOf(name: string): Sliced<ArrayLike<unknown>>;
 }
 
 function isRow(value: unknown): value is Record<string, unknown> {
@@ -28,20 +30,35 @@ export function isTableData(value: unknown): boolean {
   return isRecord(value) && !(isList(value.data) && 'cols' in value && !isList(value.cols));
 }
 
-function recordShape(subject: string, given: readonly unknown[]): Shape {
+function* recordShape(subject: string, given: readonly unknown[]): Sliced<Shape> {
   const names = new Set<string>();
-  const records = Array.from(given, (record, row) => {
-    if (!isRow(record)) {
-      throw mismatch('INVALID_INPUT', subject, 'hold an object for each row', record, `row ${row}`);
-    }
-    for (const name of Object.keys(record)) names.add(name);
-    return record;
-  });
+  const records = yield* listFrom(
+    given.length,
+    (row) => {
+      const record = given[row];
+      if (!isRow(record)) {
+        throw mismatch(
+          'INVALID_INPUT',
+          subject,
+          'hold an object for each row',
+          record,
+          `row ${row}`,
+        );
+      }
+      for (const name of Object.keys(record)) names.add(name);
+      return record;
+    },
+    LOOKUP_COST * (1 + Object.keys(given[0] ?? {}).length),
+  );
   return {
     rows: records.length,
     names: [...names],
     valuesOf: (name) =>
-      records.map((record) => (Object.hasOwn(record, name) ? record[name] : undefined)),
+      listFrom(
+        records.length,
+        (row) => (Object.hasOwn(records[row], name) ? records[row][name] : undefined),
+        LOOKUP_COST,
+      ),
   };
 }
 
@@ -61,7 +78,7 @@ function columnShape(subject: string, given: Record<string, unknown>): Shape {
     }
     columns.set(name, values);
   }
-  const valuesOf = (name: string): ArrayLike<unknown> => columns.get(name) ?? [];
+  const valuesOf = (name: string): Sliced<ArrayLike<unknown>> => ready(columns.get(name) ?? []);
   return { rows: first?.rows ?? 0, names: [...columns.keys()], valuesOf };
 }
 
@@ -74,12 +91,15 @@ function arrowShape(subject: string, table: ArrowTable): Shape {
     }
     positions.set(name, at);
   }
-  const valuesOf = (name: string): unknown[] => arrowValues(table, positions.get(name) ?? -1);
+  const valuesOf = (name: string): Sliced<unknown[]> => {
+    const values = arrowValues(table, positions.get(name) ?? -1)[Symbol.iterator]();
+    return listFrom(table.numRows, () => values.next().value, 4 * LOOKUP_COST);
+  };
   return { rows: table.numRows, names: [...positions.keys()], valuesOf };
 }
 
-function shapeOf(subject: string, data: unknown): Shape {
-  if (Array.isArray(data)) return recordShape(subject, data);
+function* shapeOf(subject: string, data: unknown): Sliced<Shape> {
+  if (Array.isArray(data)) return yield* recordShape(subject, data);
   if (isArrowTable(data)) return arrowShape(subject, data);
   if (isRecord(data) && isTableData(data)) return columnShape(subject, data);
   const forms = 'be a table, an array of records, an object of columns or an Arrow table';
@@ -87,22 +107,24 @@ function shapeOf(subject: string, data: unknown): Shape {
 }
 
 /** The columns listed in `text` hold categories, however numeric they look. */
-export function toTable(subject: string, data: unknown, text: Iterable<string>): Table {
+export function* toTable(subject: string, data: unknown, text: Iterable<string>): Sliced<Table> {
   if (data instanceof Table) return data;
-  const { rows, names, valuesOf } = shapeOf(subject, data);
+  const { rows, names, valuesOf } = yield* shapeOf(subject, data);
   const categories = new Set(text);
+  function* readGently(name: string): Sliced<Column> {
+    const values = yield* valuesOf(name);
+    const cells: Cells = {
+      length: rows,
+      at: (row) => values[row],
+      error: (row, problem) => table.cellError(name, row, problem),
+    };
+    return yield* categories.has(name) ? textColumn(cells) : inferColumn(cells);
+  }
   const table: Table = new Table({
     rows,
     names,
-    read(name: string) {
-      const values = valuesOf(name);
-      const cells: Cells = {
-        length: rows,
-        at: (row) => values[row],
-        error: (row, problem) => table.cellError(name, row, problem),
-      };
-      return categories.has(name) ? textColumn(cells) : inferColumn(cells);
-    },
+    readGently,
+    read: (name) => finishNow(readGently(name)),
   });
   return table;
 }

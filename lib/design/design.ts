@@ -1,4 +1,5 @@
 import type { Float64Matrix, SparseMatrix } from '../data/matrix.js';
+import { finishNow } from '../data/slices.js';
 import { INSPECT } from '../data/text.js';
 import { type TableData, toTable } from '../data/to-table.js';
 import { describe, describeAll } from '../errors.js';
@@ -118,7 +119,7 @@ export class Design<const Response extends ResponseSpec | undefined = ResponseSp
   constructor(data: TableData, given?: DesignOptions<Response>) {
     const options = readDesignOptions(given);
     const { response, weights, offset, exposure, missing, consume = false } = options;
-    const table = toTable('data', data, categoryColumns(options));
+    const table = finishNow(toTable('data', data, categoryColumns(options)));
     if (table.rows === 0) throw table.error('there are no rows.');
     const variables = new Variables(table);
     const notes: string[] = [];

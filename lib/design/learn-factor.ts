@@ -1,3 +1,4 @@
+import { finishNow } from '../data/slices.js';
 import { describe, describeAll, suggest } from '../errors.js';
 import type { Factor } from './encoding.js';
 import { doubtsAbout, levelFinder, sortLevels } from './levels.js';
@@ -52,7 +53,7 @@ export function learnFactor(plan: FactorPlan, sample: Sample): Factor {
   }
   if (found.length === 0) throw table.error(`${describe(variable)} has no values.`);
 
-  const levels = withReferenceFirst(declared ?? sortLevels(found), plan);
+  const levels = withReferenceFirst(declared ?? finishNow(sortLevels(found)), plan);
   const find = levelFinder(levels);
   const totals = new Float64Array(levels.length);
   const lost: string[] = [];
@@ -71,7 +72,9 @@ export function learnFactor(plan: FactorPlan, sample: Sample): Factor {
     notes.push(`${subject} ${describeAll(empty)}, so the model learns nothing about that.`);
   }
   if (lost.length > 0) {
-    notes.push(`${subject} ${describeAll(sortLevels(lost))}, so the model will not know that.`);
+    notes.push(
+      `${subject} ${describeAll(finishNow(sortLevels(lost)))}, so the model will not know that.`,
+    );
   }
   notes.push(...doubtsAbout(variable, levels));
   const fill = levels[totals.indexOf(Math.max(...totals))];

@@ -1,11 +1,20 @@
 import { isMissingWord, isNumberText } from '../data/cells.js';
 import { sortLabels } from '../data/labels.js';
+import { holdsForAll, LOOKUP_COST, sortedBy } from '../data/loops.js';
+import type { Sliced } from '../data/slices.js';
 import { describe } from '../errors.js';
 
 /** By value if all are numbers, and else by code point. */
-export function sortLevels(levels: readonly string[]): string[] {
-  const sorted = sortLabels(levels);
-  return sorted.every(isNumberText) ? sorted.sort((a, b) => Number(a) - Number(b)) : sorted;
+export function* sortLevels(levels: readonly string[]): Sliced<string[]> {
+  const sorted = yield* sortLabels(levels);
+  const areNumbers = yield* holdsForAll(
+    sorted.length,
+    (at) => isNumberText(sorted[at]),
+    LOOKUP_COST,
+  );
+  return areNumbers
+    ? yield* sortedBy(sorted, (a, b) => Number(a) - Number(b), LOOKUP_COST)
+    : sorted;
 }
 
 /** What stays the same when a level passes through another file format or program. */

@@ -1,3 +1,4 @@
+import { finishNow, type Sliced, spend } from '../data/slices.js';
 import type { Table } from '../data/table.js';
 import { counted, withCommas } from '../data/text.js';
 import { allocate } from '../data/vectors.js';
@@ -35,10 +36,11 @@ function absentRows(values: Need['values']): number[] {
 }
 
 /** Finds the gaps that the rows marked in `isKept` run into. With `drops`, it unmarks those rows. */
-export function findGaps(needs: readonly Need[], isKept: Uint8Array, drops = false): Gaps {
+export function* findGaps(needs: readonly Need[], isKept: Uint8Array, drops = false): Sliced<Gaps> {
   const gaps: Gaps = new Map();
   const wasKept = drops ? isKept.slice() : isKept;
   for (const { variable, values, lags } of needs) {
+    yield* spend(values.length);
     const rows = absentRows(values).filter((row) => lags.some((lag) => wasKept[row + lag] === 1));
     if (rows.length === 0) continue;
     if (drops) for (const row of rows) for (const lag of lags) isKept[row + lag] = 0;
@@ -108,10 +110,12 @@ export function chooseRows(
 
   const isKept = allocate(Uint8Array, table.rows).fill(1, lead);
   const isFilled = (need: Need): boolean => missing === 'impute' && need.canFill;
-  const gaps = findGaps(
-    needs.filter((need) => !isFilled(need)),
-    isKept,
-    true,
+  const gaps = finishNow(
+    findGaps(
+      needs.filter((need) => !isFilled(need)),
+      isKept,
+      true,
+    ),
   );
   const rows = markedRows(isKept);
   const lost = `${withCommas(table.rows - lead - rows.length)} of ${counted(table.rows - lead, 'row')}`;
@@ -128,7 +132,12 @@ export function chooseRows(
     );
   }
   notes.push(
-    ...gapNotes(table, `Left out ${lost}`, gaps, findGaps(needs.filter(isFilled), isKept)),
+    ...gapNotes(
+      table,
+      `Left out ${lost}`,
+      gaps,
+      finishNow(findGaps(needs.filter(isFilled), isKept)),
+    ),
   );
   return rows;
 }

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Matrix } from '../data/matrix.js';
 import { isRecord, oneOf } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import { Table } from '../data/table.js';
 import { counted } from '../data/text.js';
 import { isTableData, type TableData, toTable } from '../data/to-table.js';
@@ -65,7 +66,7 @@ function requireColumns(table: Table, names: readonly string[]): void {
 
 /** `wanted` marks the rows that need values. It may reach beyond the table, for lags. */
 function refuseGaps(table: Table, needs: Need[], wanted: Uint8Array, where = ''): void {
-  const gaps = findGaps(needs, wanted);
+  const gaps = finishNow(findGaps(needs, wanted));
   if (gaps.size === 0) return;
   const canFill = needs.every((need) => need.canFill || !gaps.has(need.variable));
   const advice = canFill
@@ -90,7 +91,7 @@ function readHistory(
 ): Variables | undefined {
   const lead = longestLag(lagged);
   if (lead === 0) return undefined;
-  const past = new Variables(toTable('history', history ?? [], []));
+  const past = new Variables(finishNow(toTable('history', history ?? [], [])));
   const { table } = past;
   if (table.rows < lead && missing !== 'impute') {
     throw new SparsepathError(
@@ -128,8 +129,10 @@ export function usableRows(
   const predictors = bases.map((basis) => needOf(basis, variables));
   const others = required.map((name) => roleNeed(name, rawValues(variables, name)));
   const isKept = new Uint8Array(table.rows).fill(1);
-  const gaps = findGaps(missing === 'drop' ? [...others, ...predictors] : others, isKept, true);
-  return { isKept, gaps, filled: findGaps(predictors, isKept) };
+  const gaps = finishNow(
+    findGaps(missing === 'drop' ? [...others, ...predictors] : others, isKept, true),
+  );
+  return { isKept, gaps, filled: finishNow(findGaps(predictors, isKept)) };
 }
 
 /** Encodes the rows that `wanted` marks. The others still lend their values to lags. */
@@ -185,7 +188,7 @@ function fromDesign(encoding: Encoding | undefined, x: Design, offset: unknown):
     encoding?.offset === x.encoding.offset && encoding?.exposure === x.encoding.exposure;
   return {
     matrix: x.matrix,
-    offset: alignRows(x, 'offset', offset) ?? (isSame ? x.offset : undefined),
+    offset: finishNow(alignRows(x, 'offset', offset)) ?? (isSame ? x.offset : undefined),
     strata: () => (x.y && 'strata' in x.y ? x.y.strata : undefined),
   };
 }
@@ -205,7 +208,7 @@ export function encodeRows(
   }
   const isEmpty = Array.isArray(x) && x.length === 0;
   if (!isEmpty && !isTableData(x)) return { matrix: x, offset: settings.offset };
-  const table = toTable('x', x, columnsNeeded(encoding).text);
+  const table = finishNow(toTable('x', x, columnsNeeded(encoding).text));
   if (table.rows > 0) return encodeTable(encoding, table, settings);
   const noneFor = (column?: string): [] | undefined => (column === undefined ? undefined : []);
   return {

@@ -1,6 +1,7 @@
 import { isMissingWord } from '../data/cells.js';
 import type { Label } from '../data/labels.js';
 import type { Float64Matrix } from '../data/matrix.js';
+import { finishNow } from '../data/slices.js';
 import type { Survival } from '../data/survival.js';
 import { allocate } from '../data/vectors.js';
 import { describe, describeAll } from '../errors.js';
@@ -49,7 +50,7 @@ function readSingle(sample: Sample, name: string): Float64Array | Label[] {
   const column = sample.variables.column(name);
   if (column.kind === 'numbers') return numbersAt(sample, name);
   const texts = textsAt(sample, name);
-  const classes = sortLevels([...new Set(texts)]);
+  const classes = finishNow(sortLevels([...new Set(texts)]));
   sample.notes.push(...doubtsAbout(name, classes));
   if (classes.every((text) => text === 'true' || text === 'false')) {
     return texts.map((text) => text === 'true');
@@ -65,7 +66,7 @@ const STATUS_WORDS: ReadonlyMap<string, number> = new Map(
 
 function readStatus(source: Sample, { status, event }: SurvivalColumns): Float64Array {
   const texts = textsAt(source, status);
-  const levels = sortLevels([...new Set(texts)]);
+  const levels = finishNow(sortLevels([...new Set(texts)]));
   const refuse = (problem: string): never => {
     const found = `the status ${describe(status)} holds ${describeAll(levels)}`;
     throw source.variables.table.error(`${found}${problem}`, 'INVALID_RESPONSE');
@@ -92,7 +93,7 @@ function readStatus(source: Sample, { status, event }: SurvivalColumns): Float64
 
 function readStrata(sample: Sample, name: string): string[] {
   const texts = textsAt(sample, name);
-  sample.notes.push(...doubtsAbout(name, sortLevels([...new Set(texts)])));
+  sample.notes.push(...doubtsAbout(name, finishNow(sortLevels([...new Set(texts)]))));
   return texts;
 }
 

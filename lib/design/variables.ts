@@ -1,4 +1,5 @@
 import { isMissingWord, isNumberText, textColumn, whyNotNumber } from '../data/cells.js';
+import { finishNow, type Sliced } from '../data/slices.js';
 import type { Column, Table, TextColumn } from '../data/table.js';
 import { allocate } from '../data/vectors.js';
 import { describe } from '../errors.js';
@@ -50,6 +51,11 @@ export class Variables {
     return remembered(this.#columns, name, () => this.table.column(name));
   }
 
+  *columnGently(name: string): Sliced<Column> {
+    if (!this.#columns.has(name)) this.#columns.set(name, yield* this.table.columnGently(name));
+    return this.column(name);
+  }
+
   /** Whether a column that must be a quantity is one of dates. */
   holdsDates(name: string): boolean {
     const column = this.column(name);
@@ -73,15 +79,21 @@ export class Variables {
   }
 
   labels(name: string): TextColumn {
-    const column = this.column(name);
+    return finishNow(this.labelsGently(name));
+  }
+
+  *labelsGently(name: string): Sliced<TextColumn> {
+    const column = yield* this.columnGently(name);
     if (column.kind === 'text') return column;
-    return remembered(this.#labels, name, () =>
-      textColumn({
+    const labels =
+      this.#labels.get(name) ??
+      (yield* textColumn({
         length: column.values.length,
         at: (row) => column.values[row],
         error: (row, problem) => this.table.cellError(name, row, problem),
-      }),
-    );
+      }));
+    this.#labels.set(name, labels);
+    return labels;
   }
 
   release(name: string): void {

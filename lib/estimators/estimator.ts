@@ -118,13 +118,13 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
   /** @internal */
   *[prepare](x: unknown, y: unknown, run: RunSettings, copy: boolean): Sliced<Training> {
     const { family, intercept, lambdaCount, lambdaMinRatio, maxGroups, tolerance } = this.options;
-    const inputs = readInputs(x, y, run, family);
-    const penalty = this.#penaltyFor(inputs.design?.groups);
+    const inputs = yield* readInputs(x, y, run, family);
+    const penalty = yield* this.#penaltyFor(inputs.design?.groups);
     const source = checkAnyMatrix(inputs.matrix);
     requireEntries(source);
     const { rows, cols } = source;
-    const weights = readWeights(inputs.weights, rows);
-    const response = FAMILIES[family.name].readResponse(inputs.y, weights, family.name);
+    const weights = yield* readWeights(inputs.weights, rows);
+    const response = yield* FAMILIES[family.name].readResponse(inputs.y, weights, family.name);
     const { values, outputs = 1, classes, strata } = response;
     const lambda = ([] as number[]).concat(run.lambda ?? this.options.lambda ?? []);
     const hasBaseline = FAMILIES[family.name].predicts === 'risk';
@@ -136,7 +136,7 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
       responseColumns: values.length / rows,
       outputs,
       weights,
-      offset: readOffset(inputs.offset, rows, response.outputs),
+      offset: yield* readOffset(inputs.offset, rows, response.outputs),
       standardization: penalty.standardization,
       intercept: intercept && !hasBaseline,
       centred: intercept || hasBaseline,

@@ -1,6 +1,8 @@
 import type { GroupingRequest } from '../addon/protocol.js';
 import { type Label, numberLabels } from '../data/labels.js';
+import { eachIndex, holdsForAll, LOOKUP_COST, listFrom } from '../data/loops.js';
 import type { Float64Matrix } from '../data/matrix.js';
+import type { Sliced } from '../data/slices.js';
 import { describe, mismatch, SparsepathError, suggest } from '../errors.js';
 
 export interface GroupSettings {
@@ -31,19 +33,27 @@ export function singleColumns(cols: number): Grouping {
   };
 }
 
-function listMemberships(
+function* listMemberships(
   groups: NonNullable<GroupSettings['groups']>,
-): [Float64Array, readonly Label[]] {
-  // A frozen array is slow to read.
-  const entries = Array.from(groups);
-  if (entries.every((entry) => typeof entry !== 'object'))
-    return [firstIntegers(groups.length), entries];
-  const columns = groups.flatMap((entry, col) => {
-    if (typeof entry !== 'object') return col;
-    if (new Set(entry.map(String)).size === entry.length) return entry.map(() => col);
-    throw mismatch('INVALID_OPTION', `groups[${col}]`, 'not repeat a label', entry.join(', '));
-  });
-  return [new Float64Array(columns), groups.flat()];
+): Sliced<[Float64Array, readonly Label[]]> {
+  const entries = yield* listFrom(groups.length, (col) => groups[col]);
+  if (yield* holdsForAll(entries.length, (col) => typeof entries[col] !== 'object')) {
+    return [firstIntegers(groups.length), entries as Label[]];
+  }
+  const columns: number[] = [];
+  const labels: Label[] = [];
+  const enrol = (col: number): void => {
+    const own = [entries[col]].flat();
+    if (new Set(own.map(String)).size < own.length) {
+      throw mismatch('INVALID_OPTION', `groups[${col}]`, 'not repeat a label', own.join(', '));
+    }
+    for (const label of own) {
+      columns.push(col);
+      labels.push(label);
+    }
+  };
+  yield* eachIndex(entries.length, enrol, 8 * LOOKUP_COST);
+  return [new Float64Array(columns), labels];
 }
 
 function requireKernel(name: string, { rows, cols, data }: Float64Matrix, size: number): void {
@@ -62,14 +72,14 @@ function requireKernel(name: string, { rows, cols, data }: Float64Matrix, size: 
   }
 }
 
-export function readGrouping({
+export function* readGrouping({
   groups,
   groupWeights = {},
   groupKernels = {},
-}: GroupSettings): Grouping | undefined {
+}: GroupSettings): Sliced<Grouping | undefined> {
   if (groups === undefined) return undefined;
-  const [columns, memberLabels] = listMemberships(groups);
-  const { codes, names, labels } = numberLabels(memberLabels);
+  const [columns, memberLabels] = yield* listMemberships(groups);
+  const { codes, names, labels } = yield* numberLabels(memberLabels);
   const find = (option: string, name: string): number => {
     const group = names.get(name);
     if (group !== undefined) return group;

@@ -1,4 +1,5 @@
 import { isRecord } from '../data/schema.js';
+import type { Sliced } from '../data/slices.js';
 import { Table } from '../data/table.js';
 import { isTableData } from '../data/to-table.js';
 import { alignRows } from '../design/align.js';
@@ -74,7 +75,12 @@ function keptEncoding(design: Design, y: unknown, offset: unknown): Encoding {
   return encoding === design.encoding ? encoding : freezeDeeply(encoding);
 }
 
-export function readInputs(x: unknown, y: unknown, run: RowData, family: FamilySettings): Inputs {
+export function* readInputs(
+  x: unknown,
+  y: unknown,
+  run: RowData,
+  family: FamilySettings,
+): Sliced<Inputs> {
   if (!(x instanceof Design)) {
     if ((Array.isArray(x) || x instanceof Table) && isTableData(x)) {
       throw new SparsepathError(
@@ -89,9 +95,9 @@ export function readInputs(x: unknown, y: unknown, run: RowData, family: FamilyS
   if (y === x.y) requireResponseSuits(x, family);
   return {
     matrix: x.matrix,
-    y: alignRows(x, 'y', y),
-    weights: alignRows(x, 'weights', run.weights) ?? x.weights,
-    offset: alignRows(x, 'offset', run.offset) ?? x.offset,
+    y: yield* alignRows(x, 'y', y),
+    weights: (yield* alignRows(x, 'weights', run.weights)) ?? x.weights,
+    offset: (yield* alignRows(x, 'offset', run.offset)) ?? x.offset,
     design: x,
     encoding,
   };

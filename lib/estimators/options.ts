@@ -17,6 +17,7 @@ import {
   oneOrListOf,
   positive,
 } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import type { Path } from '../model/path.js';
 import type { AnyModel } from '../model/unpack.js';
 import { type FamilyOption, familyOption, type OffsetOf } from './family.js';
@@ -150,7 +151,7 @@ export const groupEntries = {
     byLabel(
       v.pipe(
         v.unknown(),
-        v.transform((kernel) => readDense('A kernel in groupKernels', kernel)),
+        v.transform((kernel) => finishNow(readDense('A kernel in groupKernels', kernel))),
       ),
       'a matrix',
     ),

@@ -99,14 +99,14 @@ export abstract class PathEstimator<
   *[prepare](givenX: unknown, y: unknown, run: PathRun, copy: boolean): Sliced<PathTraining> {
     const plan = this.planFor(y);
     const { readsAs, axis, certificate, tolerance, method, family, link } = plan;
-    const { design, ...inputs } = readInputs(givenX, y, run, readsAs);
+    const { design, ...inputs } = yield* readInputs(givenX, y, run, readsAs);
     const source = checkMatrix(inputs.matrix);
     requireEntries(source);
     const { rows, cols } = source;
-    const weights = readWeights(inputs.weights, rows);
+    const weights = yield* readWeights(inputs.weights, rows);
     const { readResponse = FAMILIES[readsAs.name].readResponse } = plan;
-    const response = readResponse(inputs.y, weights, family);
-    const offset = readOffset(inputs.offset, rows);
+    const response = yield* readResponse(inputs.y, weights, family);
+    const offset = yield* readOffset(inputs.offset, rows);
     const usesOffset = inputs.offset !== undefined;
     const positions = readPositions(run.at, axis);
     const x = yield* source.load(copy);

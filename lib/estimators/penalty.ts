@@ -1,5 +1,7 @@
 import type { PenaltyRequest, SeparableRequest } from '../addon/protocol.js';
 import type { Label } from '../data/labels.js';
+import { eachIndex, LOOKUP_COST } from '../data/loops.js';
+import { finishNow, ready, type Sliced } from '../data/slices.js';
 import { mismatch, SparsepathError } from '../errors.js';
 import { type BoundSettings, checkBounds, expandBounds } from './bounds.js';
 import { type GroupSettings, readGrouping, singleColumns } from './grouping.js';
@@ -27,7 +29,7 @@ interface PreparedPenalty {
 }
 
 /** Gives the penalty of a fit, from the groups of its design if it has one. */
-export type PenaltyPlanner = (groups?: readonly string[]) => PreparedPenalty;
+export type PenaltyPlanner = (groups?: readonly string[]) => Sliced<PreparedPenalty>;
 
 /** Making a group orthonormal takes time as the cube of its size. */
 const WIDEST_ORTHONORMAL_DEFAULT = 1000;
@@ -87,9 +89,9 @@ function requireLengths(settings: PenaltySettings, cols: number, outputs: number
 }
 
 /** Checks what it can before there is a matrix. */
-function preparePenalty(settings: PenaltySettings, shares: Shares): PreparedPenalty {
+function* preparePenalty(settings: PenaltySettings, shares: Shares): Sliced<PreparedPenalty> {
   const { groups = [], l1Weights, ridge, adaptive, standardize = true } = settings;
-  const grouping = readGrouping(settings);
+  const grouping = yield* readGrouping(settings);
   const isBounded = checkBounds(settings);
   const overlaps = (grouping?.request.columns.length ?? 0) > groups.length;
   requireCompatible(settings, shares, isBounded, overlaps, grouping !== undefined);
@@ -113,12 +115,16 @@ function preparePenalty(settings: PenaltySettings, shares: Shares): PreparedPena
 }
 
 /** Orthonormal groups make the fit the same whichever reference level or basis a term has. */
-function defaultScaling(
+function* defaultScaling(
   settings: PenaltySettings,
   groups: readonly string[],
-): true | 'orthonormal' {
+): Sliced<true | 'orthonormal'> {
   const sizes = new Map<string, number>();
-  for (const group of groups) sizes.set(group, (sizes.get(group) ?? 0) + 1);
+  yield* eachIndex(
+    groups.length,
+    (col) => sizes.set(groups[col], (sizes.get(groups[col]) ?? 0) + 1),
+    LOOKUP_COST,
+  );
   const widest = [...sizes.values()].reduce((a, b) => Math.max(a, b));
   const mayMix = !checkBounds(settings) && Object.keys(settings.groupKernels ?? {}).length === 0;
   return mayMix && widest > 1 && widest <= WIDEST_ORTHONORMAL_DEFAULT ? 'orthonormal' : true;
@@ -130,16 +136,16 @@ export function penaltyPlanner(
   selects: 'columns' | 'groups',
 ): PenaltyPlanner {
   if (selects === 'columns' || settings.groups) {
-    const penalty = preparePenalty(settings, shares);
-    return () => penalty;
+    const penalty = finishNow(preparePenalty(settings, shares));
+    return () => ready(penalty);
   }
   requireCompatible(settings, shares, checkBounds(settings), false, true);
-  return (groups) => {
+  return function* (groups) {
     if (groups === undefined) {
       const problem = 'groups is required, with a label for each column, unless x is a Design.';
       throw new SparsepathError('INVALID_OPTION', problem);
     }
-    const standardize = settings.standardize ?? defaultScaling(settings, groups);
-    return preparePenalty({ ...settings, groups, standardize }, shares);
+    const standardize = settings.standardize ?? (yield* defaultScaling(settings, groups));
+    return yield* preparePenalty({ ...settings, groups, standardize }, shares);
   };
 }

@@ -10,6 +10,7 @@ import {
   numberThat,
   possiblyEmptyListOf,
 } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import type { Design } from '../design/design.js';
 import { describe, SparsepathError, suggest } from '../errors.js';
 
@@ -53,7 +54,7 @@ function refuse(problem: string): never {
 
 /** `terms` has the label of each group, or of each column if the estimator has no groups. */
 function hierarchyOf(parents: Parents, terms: readonly Label[]): RefitRequest['hierarchy'] {
-  const { codes, names } = numberLabels(terms);
+  const { codes, names } = finishNow(numberLabels(terms));
   const find = (name: string): number =>
     names.get(name) ??
     refuse(`names ${describe(name)}, which is not a group. ${suggest(name, [...names.keys()])}`);

@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import type { GraphRequest } from '../addon/fused-protocol.js';
 import { isLabel, type Label } from '../data/labels.js';
 import { explain, integerFrom, nonNegative, optionReader } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import { counted, INSPECT } from '../data/text.js';
 import { mismatch, SparsepathError } from '../errors.js';
 import type * as Delaunay from './delaunay.js';
@@ -102,7 +103,7 @@ export class Graph {
     } else {
       const [from, to] = readPairs(edges, new NodeIndex(nodes ?? MOST_NODES));
       this.#request = simplified({
-        nodes: count ?? impliedCount('INVALID_OPTION', from, to),
+        nodes: count ?? finishNow(impliedCount('INVALID_OPTION', from, to)),
         from,
         to,
         weights: readEdgeWeights(weightsName, weights, from.length),

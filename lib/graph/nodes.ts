@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { isLabel, type Label } from '../data/labels.js';
+import { CALL_COST, LOOKUP_COST } from '../data/loops.js';
 import { label, listOf } from '../data/schema.js';
 import { inSlices, type Sliced } from '../data/slices.js';
 import { withCommas } from '../data/text.js';
@@ -12,9 +13,6 @@ export const nodeLabels: v.GenericSchema<unknown, readonly Label[]> = v.pipe(
   listOf(label, 'be a count, or an array of labels'),
   v.check((labels) => new Set(labels.map(String)).size === labels.length, 'not repeat a label'),
 );
-
-/** Looking a node up takes about this many times as long as copying a number. */
-const LOOKUP_COST = 8;
 
 /** Finds nodes: the integers from 0, or labels. Labels that print alike, as 1 and "1", are one. */
 export class NodeIndex {
@@ -51,27 +49,43 @@ export class NodeIndex {
       throw mismatch('INVALID_INPUT', 'nodes', 'be an array with the node of each row', nodes);
     }
     const positions = allocate(Int32Array, nodes.length);
-    yield* inSlices(positions.length, LOOKUP_COST, (begin, end) => {
-      for (let row = begin; row < end; row += 1) {
-        const at = this.find(nodes[row]);
-        if (at < 0) throw this.unknown('INVALID_INPUT', 'nodes', nodes[row], `row ${row}`);
-        positions[row] = at;
-      }
-    });
+    yield* inSlices(
+      positions.length,
+      this.#positions ? 2 * LOOKUP_COST : CALL_COST,
+      (begin, end) => {
+        for (let row = begin; row < end; row += 1) {
+          const at = this.find(nodes[row]);
+          if (at < 0) throw this.unknown('INVALID_INPUT', 'nodes', nodes[row], `row ${row}`);
+          positions[row] = at;
+        }
+      },
+    );
     return positions;
   }
+}
+
+const indices = new WeakMap<readonly Label[], NodeIndex>();
+
+/** A frozen list of labels is indexed only once, as a Map that grows cannot pause. */
+export function indexOfNodes(nodes: number | readonly Label[]): NodeIndex {
+  if (typeof nodes === 'number' || !Object.isFrozen(nodes)) return new NodeIndex(nodes);
+  const index = indices.get(nodes) ?? new NodeIndex(nodes);
+  indices.set(nodes, index);
+  return index;
 }
 
 /** Past this many, numbered nodes must mostly be in use. */
 const MOST_UNUSED = 1 << 20;
 
 /** The number of nodes that some lists of positions imply. */
-export function impliedCount(code: ErrorCode, ...lists: readonly Int32Array[]): number {
+export function* impliedCount(code: ErrorCode, ...lists: readonly Int32Array[]): Sliced<number> {
   let last = -1;
   let mentions = 0;
   for (const list of lists) {
     mentions += list.length;
-    for (let at = 0; at < list.length; at += 1) if (list[at] > last) last = list[at];
+    yield* inSlices(list.length, 1, (begin, end) => {
+      for (let at = begin; at < end; at += 1) if (list[at] > last) last = list[at];
+    });
   }
   if (last < MOST_UNUSED + mentions) return last + 1;
   const requirement = 'be numbered from 0, unless the option nodes lists their labels or count';

@@ -1,4 +1,5 @@
 import { type Matrix, readDense } from '../data/matrix.js';
+import { finishNow } from '../data/slices.js';
 import { allocate } from '../data/vectors.js';
 import { SparsepathError } from '../errors.js';
 
@@ -14,7 +15,7 @@ export interface Cloud {
 
 /** A checked copy, scaled by a power of two, which changes no digit, so that squares stay in range. */
 export function readCloud(points: unknown): Cloud {
-  const { rows: count, cols: dimensions, data } = readDense('points', points);
+  const { rows: count, cols: dimensions, data } = finishNow(readDense('points', points));
   if (count === 0 || dimensions === 0) {
     throw new SparsepathError(
       'INVALID_INPUT',

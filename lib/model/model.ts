@@ -163,7 +163,7 @@ export abstract class Model implements ModelFields {
       const problem = 'offset is required, because the model was fitted with one.';
       throw new SparsepathError('INVALID_OPTION', problem);
     }
-    const links = readOffset(offset, rows, outputs);
+    const links = finishNow(readOffset(offset, rows, outputs));
     const matrix = finishNow(source.load(false));
     for (const [output, level] of intercepts.entries()) {
       const own = links.subarray(output * rows, (output + 1) * rows);

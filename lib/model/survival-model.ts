@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import type { Label } from '../data/labels.js';
 import type { Float64Matrix } from '../data/matrix.js';
 import { finite, listOf, optionReader } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import { allocate, readLabels } from '../data/vectors.js';
 import { encodeRows, type NewRows, type RowOptions, rowEntries } from '../design/new-rows.js';
 import { describeAll, mismatch, SparsepathError } from '../errors.js';
@@ -101,7 +102,7 @@ export class SurvivalModel extends LinearModel {
     }
     if (strata === undefined) return new Array<BaselineHazard>(rows).fill(first);
     const byName = new Map(this.baseline.map((own) => [String(own.stratum), own]));
-    return readLabels('strata', strata, rows).map((label, row) => {
+    return finishNow(readLabels('strata', strata, rows)).map((label, row) => {
       const baseline = byName.get(String(label));
       if (baseline) return baseline;
       const known = describeAll(this.baseline.map(({ stratum }) => stratum));

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import type { Label } from '../data/labels.js';
 import { listOf, optionReader, text } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import { counted } from '../data/text.js';
 import { allocate, readLabels, readNumbers } from '../data/vectors.js';
 import { describeAll, mismatch, SparsepathError } from '../errors.js';
@@ -79,9 +80,9 @@ function predictGrid(
 /** For a classifier, 1 is the event, and the other class is 0 or, beside a margin, −1. */
 function readObserved(model: KernelModel, y: unknown): number[] {
   const { rows } = model.points;
-  if (model.kind === 'kernelRegression') return [...readNumbers('y', y, rows)];
+  if (model.kind === 'kernelRegression') return [...finishNow(readNumbers('y', y, rows))];
   const { classes, family } = model;
-  return readLabels('y', y, rows).map((label, row) => {
+  return finishNow(readLabels('y', y, rows)).map((label, row) => {
     if (label === classes[1]) return 1;
     if (label === classes[0]) return family === 'binomial' ? 0 : -1;
     throw mismatch(

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { oneOf, optionReader } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import { weightedRows } from '../data/vectors.js';
 import { mismatch } from '../errors.js';
 import { normalDistribution } from '../model/normal.js';
@@ -102,7 +103,7 @@ function stepChart(checks: ResidualChecks, isRising: boolean): Chart {
 }
 
 function linkChart({ link, residual, censored, weights }: ResidualChecks): Chart {
-  const rows = weightedRows(weights).sort((a, b) => residual[a] - residual[b]);
+  const rows = finishNow(weightedRows(weights)).sort((a, b) => residual[a] - residual[b]);
   const shown = thinned(rows.length).map((k) => rows[k]);
   const series = ['observed', 'censored: the residual is greater'].map((label, at) => {
     const own = shown.filter((row) => Number(censored[row]) === at);

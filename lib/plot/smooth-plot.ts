@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { finite, listOf, optionReader } from '../data/schema.js';
+import { finishNow } from '../data/slices.js';
 import { counted, listed } from '../data/text.js';
 import { mismatch, SparsepathError } from '../errors.js';
 import { basisSizeOf, rangeOf, type SplineAxis } from '../model/smooth/basis.js';
@@ -46,7 +47,7 @@ function lineChart(axis: SplineAxis, { quantity, valuesAt }: Surface, y: unknown
     nameOf: (at: number) => `cell ${at}`,
     mayLack: () => true,
   };
-  const data = y === undefined ? [] : [...readEach('y', y, cells)];
+  const data = y === undefined ? [] : [...finishNow(readEach('y', y, cells))];
   const observed = data.flatMap((value, cell): Point[] =>
     Number.isNaN(value) ? [] : [[coordinates[cell], value]],
   );

@@ -1,12 +1,12 @@
-import { sharingMatrix } from '../addon/share.js';
 import * as v from 'valibot';
+import { sharingMatrix } from '../addon/share.js';
 import { foldsOf, jobOf, regressionSubject } from '../checkpoint/job.js';
 import { sessionFor } from '../checkpoint/open.js';
 import { type SharingOptions, sharingEntries } from '../checkpoint/options.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Matrix } from '../data/matrix.js';
 import { flag, oneOf, optionReader } from '../data/schema.js';
-import { finishGently, type Sliced } from '../data/slices.js';
+import { continueGently, finishGently, type Sliced } from '../data/slices.js';
 import type { Design } from '../design/design.js';
 import { mismatch } from '../errors.js';
 import { Estimator, prepare, type Training } from '../estimators/estimator.js';
@@ -108,13 +108,18 @@ function* appointJudge(
   const { metric, predictions: keepsLinks, validation } = run;
   const ranksRows = METRICS[metric].ranksRows === true;
   if (!validation) {
-    const splits = makeSplits(run, training.response, training.request.weights, ranksRows);
+    const splits = yield* makeSplits(run, training.response, training.request.weights, ranksRows);
     return judgeByFolds(splits, { metric: foldMetric, keepsLinks });
   }
   refuseFolds(run);
   const set = yield* readValidation(validation, roles, training, run.copy ?? true);
   const hasRiskSets = FAMILIES[training.legend.shared.family].predicts === 'risk';
-  const validator = validatorOf(set, { metric, keepsLinks }, ranksRows || hasRiskSets, run.seed);
+  const validator = yield* validatorOf(
+    set,
+    { metric, keepsLinks },
+    ranksRows || hasRiskSets,
+    run.seed,
+  );
   return judgeByValidation(set, validator);
 }
 
@@ -127,21 +132,24 @@ async function crossValidateLasso<Family extends FamilyOption>(
   if (needsSplitting(options))
     return splitting(options, (own) => crossValidateLasso(estimator, x, y, own));
   requireEstimator(estimator);
-  const run = alignedTo(x, readOptions(options));
+  const run = readOptions(options);
   const { metric, signal } = run;
   const foldMetric = coreMetric(metric, estimator.options.family.name);
   const candidates = expandGrid(estimator, run.grid, metric);
   const entrants = await finishGently(prepareAll(candidates, x, y, run), signal);
   const roles = roleColumnsOf(x, y, run.weights);
-  const judge = await finishGently(
-    appointJudge(run, entrants[0].training, roles, foldMetric),
+  const aligned = await continueGently(alignedTo(x, run), signal);
+  const judge = await continueGently(
+    appointJudge(aligned, entrants[0].training, roles, foldMetric),
     signal,
   );
   const session = await sessionFor(run, () => {
     const subject = regressionSubject(estimator, x, entrants[0].training.request);
     return jobOf('crossValidate', subject, run, foldsOf(judge));
   });
-  const { trials, winner } = await sharingMatrix(entrants[0].training.request, () => runTrials(entrants, judge, metric, run, session));
+  const { trials, winner } = await sharingMatrix(entrants[0].training.request, () =>
+    runTrials(entrants, judge, metric, run, session),
+  );
   return new CrossValidation(judge, metric, trials, winner);
 }
 

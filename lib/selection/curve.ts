@@ -1,4 +1,6 @@
 import type { SeparableResult } from '../addon/protocol.js';
+import { sumOver } from '../data/loops.js';
+import { inSlices, type Sliced } from '../data/slices.js';
 import type { Fold } from './folds.js';
 
 /** One fold's scores along the path, and the weight of its rows. */
@@ -18,13 +20,18 @@ export interface Choice {
 }
 
 /** Gives each fold the share of its rows in the weight of all these folds. */
-export function weighScores(
+export function* weighScores(
   folds: readonly Omit<FoldScores, 'weight'>[],
   weights: Float64Array,
-): FoldScores[] {
+): Sliced<FoldScores[]> {
   // The weights themselves may sum to an overflow.
-  const largest = weights.reduce((a, b) => Math.max(a, b));
-  const sums = folds.map(({ rows }) => rows.reduce((sum, row) => sum + weights[row] / largest, 0));
+  let largest = 0;
+  yield* inSlices(weights.length, 1, (begin, end) => {
+    for (let row = begin; row < end; row += 1) largest = Math.max(largest, weights[row]);
+  });
+  const sums: number[] = [];
+  for (const { rows } of folds)
+    sums.push(yield* sumOver(rows.length, (at) => weights[rows[at]] / largest));
   const total = sums.reduce((a, b) => a + b);
   return folds.map(({ label, rows, scores }, at) => ({
     label,
@@ -32,6 +39,19 @@ export function weighScores(
     scores,
     weight: sums[at] / total,
   }));
+}
+
+/** The same for the folds of each repeat, which follow one another. */
+export function* weighRepeats(
+  repeats: readonly (readonly Fold[])[],
+  results: readonly Omit<FoldScores, 'weight'>[],
+  weights: Float64Array,
+): Sliced<FoldScores[][]> {
+  const parts = [];
+  for (const [at, { length }] of repeats.entries()) {
+    parts.push(yield* weighScores(results.slice(at * length, (at + 1) * length), weights));
+  }
+  return parts;
 }
 
 export function averageFolds(folds: readonly FoldScores[]): Curve {

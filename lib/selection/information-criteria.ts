@@ -5,10 +5,12 @@ import { jobOf, regressionSubject } from '../checkpoint/job.js';
 import { sessionFor } from '../checkpoint/open.js';
 import { type SharingOptions, sharingEntries } from '../checkpoint/options.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
+import { sumOver } from '../data/loops.js';
 import type { Matrix } from '../data/matrix.js';
 import { oneOf, optionReader, positive } from '../data/schema.js';
-import { finishGently } from '../data/slices.js';
+import { continueGently, finishGently, type Sliced } from '../data/slices.js';
 import { survivalColumn } from '../data/survival.js';
+import { areWhole } from '../data/vectors.js';
 import type { Design } from '../design/design.js';
 import { SparsepathError } from '../errors.js';
 import { type Estimator, prepare } from '../estimators/estimator.js';
@@ -39,7 +41,7 @@ import {
 import { type FusedCriteria, type FusedCriteriaOptions, fusedCriteria } from './fused/criteria.js';
 import type { PathCriteria, PathCriteriaOptions } from './paths/criteria.js';
 import { pathCriteria } from './paths/information-criteria.js';
-import { sampleSizeEntry, sampleSizeOf, sumOf } from './sample-size.js';
+import { sampleSizeEntry, sampleSizeOf } from './sample-size.js';
 import { requireModel } from './trial.js';
 
 export interface InformationCriteriaOptions<Family = FamilyOption>
@@ -73,13 +75,14 @@ function refuse(problem: string): never {
 }
 
 /** The sample size, and the part of it that BIC counts: for the Cox model, the events. */
-function sizesOf(
+function* sizesOf(
   { weights, family, response }: SeparableRequest,
   given?: number,
-): { sampleSize: number; evidence: number } {
+): Sliced<{ sampleSize: number; evidence: number }> {
   const { total, sampleSize } = sampleSizeOf(weights, given);
   if (family.name !== 'cox') return { sampleSize, evidence: sampleSize };
-  const events = sumOf(survivalColumn(response, 'status').map((own, row) => own * weights[row]));
+  const status = survivalColumn(response, 'status');
+  const events = yield* sumOver(status.length, (row) => status[row] * weights[row]);
   return { sampleSize, evidence: Math.max(1, events * (sampleSize / total)) };
 }
 
@@ -104,7 +107,10 @@ async function lassoCriteria<Family extends FamilyOption>(
   }
   const training = await finishGently(estimator[prepare](x, y, run, run.copy ?? true), run.signal);
   const { request } = training;
-  const { sampleSize, evidence } = sizesOf(request, run.sampleSize);
+  const { sampleSize, evidence } = await continueGently(
+    sizesOf(request, run.sampleSize),
+    run.signal,
+  );
   const outputs = family === 'multiGaussian' ? request.outputs : 1;
   const dispersion = run.dispersion ?? (hasFixedDispersion(family) ? 1 : undefined);
 
@@ -146,7 +152,7 @@ async function lassoCriteria<Family extends FamilyOption>(
     method,
     freedom: full && method === 'yuanLin' ? yuanLin(result, full, intercepts) : plain,
     sampleSize,
-    isSizeDoubtful: run.sampleSize === undefined && !request.weights.every(Number.isInteger),
+    isSizeDoubtful: run.sampleSize === undefined && !areWhole(request.weights),
     sample: { observations: sampleSize * outputs, evidence, dispersion, variance, ebicGamma },
     criteria: suitable.filter((name) => name !== 'cp' || variance !== undefined),
     criterion,

@@ -2,6 +2,8 @@ import type { HeldOut, SeparableRequest, SeparableResult } from '../addon/protoc
 import type { Control } from '../addon/run.js';
 import type { KeptLassoPath } from '../checkpoint/lasso-path.js';
 import type { Label } from '../data/labels.js';
+import type { Sliced } from '../data/slices.js';
+import { numbersFrom } from '../data/vectors.js';
 import type { Curve, FoldScores } from './curve.js';
 import type { HeldOutLinks } from './held-out.js';
 import type { Splits } from './splits.js';
@@ -38,7 +40,11 @@ export interface Judge extends Splits {
 
 export type Scoring = Pick<HeldOut, 'metric' | 'keepsLinks'>;
 
-export function heldOut(rows: readonly number[], weights: Float64Array, scoring: Scoring): HeldOut {
-  const own = Float64Array.from(rows, (row) => weights[row]);
-  return { rows: new Float64Array(rows), weights: own, ...scoring };
+export function* heldOut(
+  rows: readonly number[],
+  weights: Float64Array,
+  scoring: Scoring,
+): Sliced<HeldOut> {
+  const own = yield* numbersFrom(rows.length, (at) => weights[rows[at]]);
+  return { rows: yield* numbersFrom(rows.length, (at) => rows[at]), weights: own, ...scoring };
 }

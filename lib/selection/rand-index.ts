@@ -1,4 +1,5 @@
 import { isLabel, type Label, numberLabels } from '../data/labels.js';
+import { finishNow } from '../data/slices.js';
 import { isList, requireRowList } from '../data/vectors.js';
 import { mismatch } from '../errors.js';
 
@@ -7,7 +8,7 @@ function codesOf(name: string, given: ArrayLike<unknown>): Float64Array {
     if (isLabel(label)) return label;
     throw mismatch('INVALID_INPUT', name, 'hold strings or finite numbers', label, `row ${row}`);
   });
-  return numberLabels(labels).codes;
+  return finishNow(numberLabels(labels)).codes;
 }
 
 /** The number of pairs of rows with the same code. */

@@ -1,3 +1,6 @@
+import { CALL_COST, eachIndex, listFrom } from '../data/loops.js';
+import type { Sliced } from '../data/slices.js';
+
 /** Draws a number from 0 up to 1. */
 export type Random = () => number;
 
@@ -17,11 +20,13 @@ export function seededRandom(seed: number): Random {
 }
 
 /** A copy in random order, by Fisher and Yates's method. */
-export function shuffled<Item>(given: readonly Item[], random: Random): Item[] {
-  const items = [...given];
-  for (let last = items.length - 1; last > 0; last -= 1) {
+export function* shuffled<Item>(given: readonly Item[], random: Random): Sliced<Item[]> {
+  const items = yield* listFrom(given.length, (at) => given[at]);
+  const swap = (done: number): void => {
+    const last = items.length - 1 - done;
     const pick = Math.floor(random() * (last + 1));
     [items[last], items[pick]] = [items[pick], items[last]];
-  }
+  };
+  yield* eachIndex(items.length - 1, swap, 2 * CALL_COST);
   return items;
 }

@@ -1,7 +1,8 @@
 import type { Scores, SeparableRequest, SeparableResult } from '../addon/protocol.js';
 import { runAsync } from '../addon/run.js';
 import { takeGently } from '../checkpoint/steps.js';
-import { averageRepeats, weighScores } from './curve.js';
+import { continueGently, type Sliced } from '../data/slices.js';
+import { averageRepeats, weighRepeats } from './curve.js';
 import { type Fold, trainingWeights } from './folds.js';
 import { type Outcomes, outcomesOf } from './held-out.js';
 import { type FullPath, heldOut, type Judge, type Scoring, type Verdict } from './judge.js';
@@ -21,15 +22,15 @@ export function fittedAt({
 }
 
 /** The fit of a fold's training rows, at the lambdas of the fit to all rows. */
-export function foldRequest(
+export function* foldRequest(
   request: SeparableRequest,
   full: FullPath,
   fold: Fold,
-): SeparableRequest {
+): Sliced<SeparableRequest> {
   return {
     ...request,
     lambda: fittedAt(full),
-    weights: trainingWeights(request.weights, fold),
+    weights: yield* trainingWeights(request.weights, fold),
     // The start may have seen the held-out rows, and the cap has already set the grid.
     start: undefined,
     maxGroups: undefined,
@@ -38,16 +39,16 @@ export function foldRequest(
 }
 
 /** From the scores of the folds, one repeat after another. */
-export function foldVerdict(
+export function* foldVerdict(
   splits: Splits,
   results: readonly (Fold & Scores)[],
   outcomes: Outcomes,
   { keepsLinks }: Scoring,
-): Omit<Verdict, 'fits'> {
+): Sliced<Omit<Verdict, 'fits'>> {
   const repeats = splits.repeats.map(({ length }, at) =>
     results.slice(at * length, (at + 1) * length),
   );
-  const parts = repeats.map((own) => weighScores(own, outcomes.weights));
+  const parts = yield* weighRepeats(splits.repeats, results, outcomes.weights);
   const links = keepsLinks ? { outcomes: outcomesOf(outcomes), repeats } : undefined;
   return { curve: averageRepeats(parts), parts, links };
 }
@@ -58,9 +59,15 @@ export function judgeByFolds(splits: Splits, scoring: Scoring): Judge {
   return {
     ...splits,
     fits: folds.length,
-    foldFitter: (request, full, kept) => (at, lane) => {
-      const held = heldOut(folds[at].rows, request.weights, scoring);
-      const own = { ...foldRequest(request, full, folds[at]), heldOut: held };
+    foldFitter: (request, full, kept) => async (at, lane) => {
+      const held = await continueGently(
+        heldOut(folds[at].rows, request.weights, scoring),
+        lane.signal,
+      );
+      const own = {
+        ...(await continueGently(foldRequest(request, full, folds[at]), lane.signal)),
+        heldOut: held,
+      };
       if (!kept) return runAsync(own, lane);
       return takeGently(kept.fold(at, own, !folds[at].unused?.length, lane), lane.signal);
     },
@@ -73,7 +80,10 @@ export function judgeByFolds(splits: Splits, scoring: Scoring): Judge {
         },
         control,
       );
-      const { curve, parts, links } = foldVerdict(splits, results, request, scoring);
+      const { curve, parts, links } = await continueGently(
+        foldVerdict(splits, results, request, scoring),
+        control.signal,
+      );
       return { curve, parts, links, fits: results.map(({ label, gap }) => ({ label, gap })) };
     },
   };

@@ -1,9 +1,12 @@
 import type { HeldOut, ScoreRequest, Scores } from '../addon/protocol.js';
 import { runAsync } from '../addon/run.js';
+import { itemsWhere } from '../data/loops.js';
+import { continueGently, type Sliced } from '../data/slices.js';
 import { weightedRows } from '../data/vectors.js';
 import { SparsepathError } from '../errors.js';
 import { averageFolds, type FoldScores, weighScores } from './curve.js';
 import { dealRows } from './deal.js';
+import { countOfKind } from './folds.js';
 import { located } from './grid.js';
 import { outcomesOf } from './held-out.js';
 import { heldOut, type Judge, type Scoring, type Verdict } from './judge.js';
@@ -17,21 +20,26 @@ const PARTS = 100;
 /** Fewer, as each costs a pass over all rows. */
 const JACKKNIFE_PARTS = 20;
 
-function requireTwoOfEach({ response }: ValidationRows, rows: readonly number[]): void {
-  for (const { name, has } of response.kinds ?? []) {
-    const count = rows.filter(has).length;
+function* requireTwoOfEach({ response }: ValidationRows, rows: readonly number[]): Sliced<void> {
+  for (const kind of response.kinds ?? []) {
+    const count = yield* countOfKind(kind, rows);
     if (count >= 2) continue;
     throw new SparsepathError(
       'INVALID_RESPONSE',
-      `In validation: ${name} has ${count} ${count === 1 ? 'row' : 'rows'}, ` +
+      `In validation: ${kind.name} has ${count} ${count === 1 ? 'row' : 'rows'}, ` +
         'but this metric and its standard error need two or more.',
     );
   }
 }
 
-function without(rows: readonly number[], part: readonly number[]): number[] {
-  const left = new Set(part);
-  return rows.filter((row) => !left.has(row));
+/** Both ascend. */
+function without(rows: readonly number[], part: readonly number[]): Sliced<number[]> {
+  let passed = 0;
+  return itemsWhere(rows, (row) => {
+    if (row !== part[passed]) return true;
+    passed += 1;
+    return false;
+  });
 }
 
 /** From the score of the other rows. For a mean over rows, this would be the part's own score. */
@@ -42,41 +50,43 @@ function pseudoValues(part: FoldScores, whole: Float64Array): FoldScores {
 
 /** A validation set, ready for the models of any path. */
 export interface Validator extends Splits {
-  verdict(score: (sets: readonly HeldOut[]) => Promise<Scores[]>): Promise<Verdict>;
+  verdict(
+    score: (sets: readonly HeldOut[]) => Promise<Scores[]>,
+    signal?: AbortSignal,
+  ): Promise<Verdict>;
 }
 
 /** A metric that `comparesRows` takes the jackknife. */
-export function validatorOf(
+export function* validatorOf(
   set: ValidationRows,
   scoring: Scoring,
   comparesRows: boolean,
   seed: number,
-): Validator {
+): Sliced<Validator> {
   const { weights } = set.data;
-  const rows = weightedRows(weights);
-  if (comparesRows) requireTwoOfEach(set, rows);
+  const rows = yield* weightedRows(weights);
+  if (comparesRows) yield* requireTwoOfEach(set, rows);
   const count = Math.min(rows.length, comparesRows ? JACKKNIFE_PARTS : PARTS);
-  const strata = readStrata(undefined, set.response, rows, weights.length);
-  const hands = dealRows(rows, count, strata, seededRandom(seed));
-  const sets = [
-    heldOut(rows, weights, scoring),
-    ...hands.map((hand) =>
-      heldOut(comparesRows ? without(rows, hand) : hand, weights, {
-        ...scoring,
-        keepsLinks: false,
-      }),
-    ),
-  ];
+  const strata = yield* readStrata(undefined, set.response, rows, weights.length);
+  const hands = yield* dealRows(rows, count, strata, seededRandom(seed));
+  const sets = [yield* heldOut(rows, weights, scoring)];
+  for (const hand of hands) {
+    const own = comparesRows ? yield* without(rows, hand) : hand;
+    sets.push(yield* heldOut(own, weights, { ...scoring, keepsLinks: false }));
+  }
   return {
     scheme: `validation on ${rows.length} rows`,
     repeats: [],
-    async verdict(score): Promise<Verdict> {
+    async verdict(score, signal): Promise<Verdict> {
       const [whole, ...rest] = await score(sets).catch((error: unknown) => {
         throw located(error, 'validation');
       });
-      const scored = weighScores(
-        hands.map((hand, label) => ({ label, rows: hand, scores: rest[label].scores })),
-        weights,
+      const scored = await continueGently(
+        weighScores(
+          hands.map((hand, label) => ({ label, rows: hand, scores: rest[label].scores })),
+          weights,
+        ),
+        signal,
       );
       const parts = comparesRows ? scored.map((part) => pseudoValues(part, whole.scores)) : scored;
       const curve = averageFolds(parts);
@@ -100,6 +110,6 @@ export function judgeByValidation(set: ValidationRows, { verdict, ...splits }: V
       verdict((sets) => {
         const request: ScoreRequest = { engine: 'score', ...set.data, family, models, sets };
         return runAsync(request, control);
-      }),
+      }, control.signal),
   };
 }

@@ -1,15 +1,12 @@
 import * as v from 'valibot';
 import { numberThat } from '../data/schema.js';
+import { sumOf } from '../data/vectors.js';
 import { SparsepathError } from '../errors.js';
 import { brief } from '../model/warnings.js';
 
 export const sampleSizeEntry = v.optional(
   numberThat((size) => size > 1 && size < Infinity, 'be a number above 1'),
 );
-
-export function sumOf(values: Float64Array): number {
-  return values.reduce((a, b) => a + b);
-}
 
 /** The sum of the weights, and the n of a criterion. */
 export function sampleSizeOf(

@@ -1,5 +1,7 @@
 import type { Lists, PenaltyRequest, SeparableResult } from '../addon/protocol.js';
 import type { Label } from '../data/labels.js';
+import { eachIndex, LOOKUP_COST, listFrom } from '../data/loops.js';
+import type { Sliced } from '../data/slices.js';
 import { columnNamesOf, type Encoding } from '../design/encoding.js';
 import { SparsepathError } from '../errors.js';
 import type { Training } from '../estimators/estimator.js';
@@ -16,26 +18,30 @@ export interface Selectables {
 }
 
 /** A column is free if one of its groups holds it with no penalty. */
-function findPenalised(penalty: PenaltyRequest): { groups: Set<number>; freeColumns: Set<number> } {
+function* findPenalised(
+  penalty: PenaltyRequest,
+): Sliced<{ groups: Set<number>; freeColumns: Set<number> }> {
   const { columns, groupOf, groupWeights, l1Weights, normShare, l1Share } = penalty;
   const groups = new Set<number>();
   const freeColumns = new Set<number>();
-  for (const [at, column] of columns.entries()) {
+  const sort = (at: number): void => {
+    const column = columns[at];
     const hasNorm = normShare > 0 && groupWeights[groupOf[at]] !== 0;
     if (hasNorm || l1Share * l1Weights[column] > 0) groups.add(groupOf[at]);
     else freeColumns.add(column);
-  }
+  };
+  yield* eachIndex(columns.length, sort, LOOKUP_COST);
   return { groups, freeColumns };
 }
 
-function columnLabels(cols: number, design: Encoding | undefined): Label[] {
-  return design ? columnNamesOf(design) : Array.from({ length: cols }, (_, column) => column);
+function* columnLabels(cols: number, design: Encoding | undefined): Sliced<Label[]> {
+  return design ? columnNamesOf(design) : yield* listFrom(cols, (column) => column);
 }
 
-export function readSelectables(
+export function* readSelectables(
   { request, legend }: Training,
   by: Selectables['by'] = legend.groups ? 'group' : 'column',
-): Selectables {
+): Sliced<Selectables> {
   const refuse = (problem: string): never => {
     throw new SparsepathError('INVALID_OPTION', problem);
   };
@@ -44,14 +50,19 @@ export function readSelectables(
       'Stability selection has no meaning with l1Ratio 0, which leaves only a ridge and selects nothing.',
     );
   }
-  const { groups, freeColumns } = findPenalised(request.penalty);
+  const { groups, freeColumns } = yield* findPenalised(request.penalty);
   const names =
     by === 'group'
       ? (legend.groups ?? refuse('by: "group" needs an estimator with groups, such as GroupLasso.'))
-      : columnLabels(request.x.cols, legend.shared.design);
+      : yield* columnLabels(request.x.cols, legend.shared.design);
   const isPenalised = (at: number): boolean =>
     by === 'group' ? groups.has(at) : !freeColumns.has(at);
-  const labels = new Map([...names.entries()].filter(([at]) => isPenalised(at)));
+  const labels = new Map<number, Label>();
+  yield* eachIndex(
+    names.length,
+    (at) => isPenalised(at) && labels.set(at, names[at]),
+    2 * LOOKUP_COST,
+  );
   if (labels.size < 2) {
     refuse(`Stability selection needs two penalised ${by}s or more, but got ${labels.size}.`);
   }

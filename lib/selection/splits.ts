@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import type { Label } from '../data/labels.js';
 import type { Response } from '../data/responses.js';
 import { integerFrom, isRecord, nonNegative } from '../data/schema.js';
+import type { Sliced } from '../data/slices.js';
 import { weightedRows } from '../data/vectors.js';
 import { alignRows } from '../design/align.js';
 import { Design } from '../design/design.js';
@@ -59,11 +60,13 @@ export interface Splits {
 const DEFAULT_FOLDS = 10;
 
 /** Cuts what the options give for each row of a table down to the rows that its design kept. */
-export function alignedTo<Settings extends object>(x: unknown, settings: Settings): Settings {
+export function* alignedTo<Settings extends object>(
+  x: unknown,
+  settings: Settings,
+): Sliced<Settings> {
   if (!(x instanceof Design)) return settings;
-  const aligned = Object.entries(settings)
-    .filter(([name]) => Object.hasOwn(splitEntries, name))
-    .map(([name, value]: [string, unknown]) => [name, alignRows(x, name, value)]);
+  const aligned = Object.entries(settings).filter(([name]) => Object.hasOwn(splitEntries, name));
+  for (const entry of aligned) entry[1] = yield* alignRows(x, entry[0], entry[1]);
   return { ...settings, ...Object.fromEntries(aligned) };
 }
 
@@ -90,47 +93,58 @@ function readCount(folds: unknown, most: number, limit: string): number {
   throw mismatch('INVALID_OPTION', 'folds', requirement, count);
 }
 
-function givenSplits(settings: SplitSettings, rows: readonly number[], total: number): Splits {
+function* givenSplits(
+  settings: SplitSettings,
+  rows: readonly number[],
+  total: number,
+): Sliced<Splits> {
   const names = ['groups', 'stratify', 'repeats', 'ordered'] as const;
   refuseBeside('a label for each row in folds', settings, names, 'the labels fix the folds');
-  const folds = rowsByLabel('folds', settings.folds, rows, total);
+  const folds = yield* rowsByLabel('folds', settings.folds, rows, total);
   return { scheme: `${folds.length}-fold cross-validation`, repeats: [folds] };
 }
 
-function orderedSplits(settings: SplitSettings, rows: readonly number[], total: number): Splits {
+function* orderedSplits(
+  settings: SplitSettings,
+  rows: readonly number[],
+  total: number,
+): Sliced<Splits> {
   const reason = 'time alone fixes the folds, and rows of one ordered.time stay together';
   refuseBeside('ordered', settings, ['groups', 'stratify', 'repeats'], reason);
   const { time, gap = 0 } = typeof settings.ordered === 'object' ? settings.ordered : {};
-  const timeline = readTimeline(time, rows, total);
+  const timeline = yield* readTimeline(time, rows, total);
   const times = timeline.moments.length;
   if (times < 3) throw mismatch('INVALID_OPTION', 'ordered', 'have three times or more', times);
   const count = readCount(settings.folds, times - 1, 'one less than the number of times');
   return {
     scheme: `${count}-fold time-ordered cross-validation`,
-    repeats: [orderedFolds(rows, count, timeline, gap)],
+    repeats: [yield* orderedFolds(rows, count, timeline, gap)],
   };
 }
 
-function drawnSplits(
+function* drawnSplits(
   settings: SplitSettings,
   response: Response,
   rows: readonly number[],
   total: number,
   blocks?: Strata,
-): Splits {
-  const own = readStrata(settings.stratify, response, rows, total);
-  const strata = blocks && settings.stratify === undefined ? withinBlocks(own, blocks) : own;
+): Sliced<Splits> {
+  const own = yield* readStrata(settings.stratify, response, rows, total);
+  const strata = blocks && settings.stratify === undefined ? yield* withinBlocks(own, blocks) : own;
   const groups =
-    settings.groups === undefined ? undefined : rowsByLabel('groups', settings.groups, rows, total);
+    settings.groups === undefined
+      ? undefined
+      : yield* rowsByLabel('groups', settings.groups, rows, total);
   const limit = `the number of ${groups ? 'groups' : 'rows'}`;
   const count = readCount(settings.folds, (groups ?? rows).length, limit);
   const random = seededRandom(settings.seed);
-  const repeats = Array.from({ length: settings.repeats }, (_, repeat) => {
+  const repeats: Fold[][] = [];
+  for (let repeat = 0; repeat < settings.repeats; repeat += 1) {
     const hands = groups
-      ? dealGroups(groups, count, strata, random)
-      : dealRows(rows, count, strata, random);
-    return hands.map((held, at) => ({ label: repeat * count + at, rows: held }));
-  });
+      ? yield* dealGroups(groups, count, strata, random)
+      : yield* dealRows(rows, count, strata, random);
+    repeats.push(hands.map((held, at) => ({ label: repeat * count + at, rows: held })));
+  }
   const times = settings.repeats > 1 ? `, repeated ${settings.repeats} times` : '';
   return { scheme: `${count}-fold ${groups ? 'grouped ' : ''}cross-validation${times}`, repeats };
 }
@@ -139,24 +153,24 @@ function drawnSplits(
  * Splits the rows that have weight. With `ranksRows`, each fold must hold every kind of row.
  * By default the rows of each of the `blocks`, such as tasks, are spread evenly.
  */
-export function makeSplits(
+export function* makeSplits(
   settings: SplitSettings,
   response: Response,
   weights: Float64Array,
   ranksRows: boolean,
   blocks?: Strata,
-): Splits {
-  const rows = weightedRows(weights);
+): Sliced<Splits> {
+  const rows = yield* weightedRows(weights);
   if (rows.length < 2) {
     const problem = 'Cross-validation needs two rows or more, but got one.';
     throw new SparsepathError('INVALID_INPUT', problem);
   }
-  const split = (): Splits => {
+  const split = (): Sliced<Splits> => {
     if (typeof settings.folds === 'object') return givenSplits(settings, rows, weights.length);
     if (settings.ordered) return orderedSplits(settings, rows, weights.length);
     return drawnSplits(settings, response, rows, weights.length, blocks);
   };
-  const splits = split();
-  requireEveryKind(splits.repeats.flat(), rows, response, ranksRows);
+  const splits = yield* split();
+  yield* requireEveryKind(splits.repeats.flat(), rows, response, ranksRows);
   return splits;
 }

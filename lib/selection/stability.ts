@@ -1,7 +1,7 @@
-import { sharingMatrix } from '../addon/share.js';
 import * as v from 'valibot';
 import type { SeparableRequest } from '../addon/protocol.js';
 import { type Control, runAsync } from '../addon/run.js';
+import { sharingMatrix } from '../addon/share.js';
 import { jobOf, regressionSubject } from '../checkpoint/job.js';
 import { sessionFor } from '../checkpoint/open.js';
 import { type SharingOptions, sharingEntries } from '../checkpoint/options.js';
@@ -10,7 +10,7 @@ import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Label } from '../data/labels.js';
 import type { Matrix } from '../data/matrix.js';
 import { flag, integerFrom, numberThat, oneOf, optionReader, positive } from '../data/schema.js';
-import { finishGently } from '../data/slices.js';
+import { continueGently, finishGently, finishNow } from '../data/slices.js';
 import { INSPECT } from '../data/text.js';
 import type { Design } from '../design/design.js';
 import { SparsepathError, throwIfAborted } from '../errors.js';
@@ -22,6 +22,7 @@ import { mpiEntries } from '../mpi/options.js';
 import { needsSplitting, splitting } from '../mpi/splitting.js';
 import { requireEstimator } from './cross-validate.js';
 import { fittedPositions } from './curve.js';
+import { weightsOnly } from './folds.js';
 import { halfSampler } from './half-samples.js';
 import { firstToEnter, readSelectables, type Selectables } from './selectables.js';
 import { sideBySide } from './side-by-side.js';
@@ -89,9 +90,7 @@ async function fitHalf(
   size: number,
   control: Control,
 ): Promise<Vote> {
-  // The other rows get no weight, so that x is never copied.
-  const weights = new Float64Array(request.weights.length);
-  for (const row of rows) weights[row] = request.weights[row];
+  const weights = await continueGently(weightsOnly(request.weights, rows), control.signal);
   const maxGroups = Math.min(size, request.maxGroups ?? size);
   const result = await runAsync({ ...request, weights, maxGroups }, control);
   return {
@@ -135,7 +134,7 @@ export async function stabilitySelection<Family extends FamilyOption>(
   if (needsSplitting(options))
     return splitting(options, (own) => stabilitySelection(estimator, x, y, own));
   requireEstimator(estimator);
-  const run = alignedTo(x, readOptions(options));
+  const run = readOptions(options);
   const { subsamples, threads, signal } = run;
   if (run.start !== undefined) {
     const problem =
@@ -144,17 +143,21 @@ export async function stabilitySelection<Family extends FamilyOption>(
   }
   const training = await finishGently(estimator[prepare](x, y, run, run.copy ?? true), signal);
   const { request } = training;
-  const among = readSelectables(training, run.by);
+  const among = await continueGently(readSelectables(training, run.by), signal);
   const bound = settleBound(run, among.labels.size);
-  const draw = halfSampler(run, training.response, request.weights);
+  const aligned = await continueGently(alignedTo(x, run), signal);
+  const draw = await continueGently(
+    halfSampler(aligned, training.response, request.weights),
+    signal,
+  );
 
   const session = await sessionFor(run, () =>
     jobOf('stabilitySelection', regressionSubject(estimator, x, request), run, {
-      halves: draw(0),
+      halves: finishNow(draw(0)),
     }),
   );
-  const fitAt = (index: number, lane: Control): Promise<Vote> => {
-    const rows = draw(index);
+  const fitAt = async (index: number, lane: Control): Promise<Vote> => {
+    const rows = await continueGently(draw(index), lane.signal);
     const fit = (): Promise<Vote> => fitHalf(request, rows, among, bound.size, lane);
     if (!session) return fit();
     const kept = session.journal.keep({ kind: 'subsample', index, rows }, () => awaited(fit));
@@ -193,7 +196,7 @@ export async function stabilitySelection<Family extends FamilyOption>(
     ...bound,
     meanSize,
     subsamples,
-    rowsOf: draw,
+    rowsOf: (index) => finishNow(draw(index)),
     warnings: voteWarnings(request, votes, meanSize, bound.size),
   };
   const summary = { value: (): string => stabilityText(result) };

@@ -1,3 +1,4 @@
+import { finishNow, type Sliced } from '../data/slices.js';
 import { isTableData, toTable } from '../data/to-table.js';
 import { alignRows } from '../design/align.js';
 import { Design } from '../design/design.js';
@@ -46,7 +47,7 @@ export function readRoles(
 ): Pick<Inputs, 'y' | 'weights'> {
   const { table } = variables;
   const needs = namesIn(roles).map((name) => roleNeed(name, rawValues(variables, name)));
-  const gaps = findGaps(needs, wanted);
+  const gaps = finishNow(findGaps(needs, wanted));
   if (gaps.size > 0) {
     const list = listGaps(gaps, (row) => table.place(row));
     throw table.error(`values are missing in ${list}. Leave those rows out.`);
@@ -61,18 +62,22 @@ export function readRoles(
   };
 }
 
-function supplied(given: GivenRows, encoding: Encoding | undefined, roles: RoleColumns): Inputs {
+function* supplied(
+  given: GivenRows,
+  encoding: Encoding | undefined,
+  roles: RoleColumns,
+): Sliced<Inputs> {
   const { x, y, weights } = given;
   if (x instanceof Design) {
     return {
       ...encodeRows(encoding, x, given),
-      y: alignRows(x, 'y', y) ?? (roles.response && x.y),
-      weights: alignRows(x, 'weights', weights) ?? x.weights,
+      y: (yield* alignRows(x, 'y', y)) ?? (roles.response && x.y),
+      weights: (yield* alignRows(x, 'weights', weights)) ?? x.weights,
     };
   }
   if (!encoding || !isTableData(x)) return { ...encodeRows(encoding, x, given), y, weights };
   const labels = roles.isText ? namesIn({ response: roles.response }) : [];
-  const table = toTable('x', x, [...columnsNeeded(encoding).text, ...labels]);
+  const table = yield* toTable('x', x, [...columnsNeeded(encoding).text, ...labels]);
   const own = readRoles(new Variables(table), {
     response: y === undefined ? roles.response : undefined,
     isText: roles.isText,
@@ -82,12 +87,12 @@ function supplied(given: GivenRows, encoding: Encoding | undefined, roles: RoleC
 }
 
 /** Encodes raw rows as the training rows were, and takes from them what the caller did not give. */
-export function validationInputs(
+export function* validationInputs(
   given: GivenRows,
   encoding: Encoding | undefined,
   roles: RoleColumns,
-): Inputs {
-  const inputs = supplied(given, encoding, roles);
+): Sliced<Inputs> {
+  const inputs = yield* supplied(given, encoding, roles);
   if (inputs.y !== undefined) return inputs;
   const problem =
     'y is required, unless x has named columns and the training y is that of its design.';

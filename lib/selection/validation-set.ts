@@ -2,11 +2,20 @@ import * as v from 'valibot';
 import type { CheckedKronecker, CheckedMatrix, Observations } from '../addon/protocol.js';
 import { checkAnyMatrix } from '../data/kronecker.js';
 import type { Label } from '../data/labels.js';
+import { CALL_COST, firstWhere, LOOKUP_COST, listFrom } from '../data/loops.js';
 import { checkMatrix, readOffset, requireEntries } from '../data/matrix.js';
 import type { Response, ResponseReader } from '../data/responses.js';
 import { isRecord } from '../data/schema.js';
 import { inSlices, type Sliced } from '../data/slices.js';
-import { readLabels, readNumbers, readWeights, weightedRows } from '../data/vectors.js';
+import {
+  copyTo,
+  countWeighted,
+  numbersFrom,
+  readLabels,
+  readNumbers,
+  readWeights,
+  repeated,
+} from '../data/vectors.js';
 import { type NewRows, type RowOptions, rowEntries } from '../design/new-rows.js';
 import { describeAll, mismatch, SparsepathError } from '../errors.js';
 import type { FamilyOption, OffsetOf, ResponseOf } from '../estimators/family.js';
@@ -57,47 +66,65 @@ export interface TrainedOn {
 }
 
 /** Readers refuse a y with one class, or no positive count, so they get some more rows to read. */
-function readPadded(
-  values: readonly Label[],
+function* readPadded(
+  values: ArrayLike<Label>,
   padding: readonly Label[],
   weights: Float64Array,
   family: FamilyName,
-): Response {
+): Sliced<Response> {
   const length = values.length + padding.length;
-  const paddedWeights = new Float64Array(length).fill(1);
-  paddedWeights.set(weights);
-  const padded = FAMILIES[family].readResponse([...values, ...padding], paddedWeights, family);
-  return { ...padded, values: padded.values.filter((_, at) => at % length < values.length) };
+  const rows = values.length;
+  const paddedWeights = yield* copyTo(yield* repeated(1, length), weights);
+  const all = yield* listFrom(length, (at) => (at < rows ? values[at] : padding[at - rows]));
+  const padded = yield* FAMILIES[family].readResponse(all, paddedWeights, family);
+  const kept = yield* numbersFrom(
+    (padded.values.length / length) * rows,
+    (at) => padded.values[Math.floor(at / rows) * length + (at % rows)],
+  );
+  return { ...padded, values: kept };
 }
 
-function readClasses(
+function* readClasses(
   y: unknown,
   classes: readonly Label[],
   weights: Float64Array,
   family: FamilyName,
-): Response {
-  const labels = readLabels('y', y, weights.length, weights);
+): Sliced<Response> {
+  const labels = yield* readLabels('y', y, weights.length, weights);
   const known = new Set(classes);
   const { predicts, hasOutputs } = FAMILIES[family];
   const takesProportions =
     predicts === 'probability' && !hasOutputs && known.has(0) && known.has(1);
   const isKnown = (label: Label): boolean =>
     known.has(label) || (takesProportions && typeof label === 'number' && label > 0 && label < 1);
-  const row = labels.findIndex((label, at) => weights[at] > 0 && !isKnown(label));
-  if (row < 0) return readPadded(labels, classes, weights, family);
+  const row = yield* firstWhere(
+    labels.length,
+    (at) => weights[at] > 0 && !isKnown(labels[at]),
+    LOOKUP_COST,
+  );
+  if (row < 0) return yield* readPadded(labels, classes, weights, family);
   const requirement = `be among the training classes ${describeAll(classes)}`;
   throw mismatch('INVALID_RESPONSE', 'y', requirement, labels[row], `row ${row}`);
 }
 
 /** Reads y as the training y was read. */
-function readResponse(y: unknown, weights: Float64Array, training: TrainedOn): Response {
+function* readResponse(y: unknown, weights: Float64Array, training: TrainedOn): Sliced<Response> {
   const { family } = training.legend.shared;
   const { classes, kinds, outputs, strata } = training.response;
-  if (classes) return readClasses(y, classes, weights, family);
+  if (classes) return yield* readClasses(y, classes, weights, family);
   if (kinds && FAMILIES[family].predicts !== 'risk') {
-    return readPadded([...readNumbers('y', y, weights.length, weights)], [1], weights, family);
+    return yield* readPadded(
+      yield* readNumbers('y', y, weights.length, weights),
+      [1],
+      weights,
+      family,
+    );
   }
-  const response = (training.readResponse ?? FAMILIES[family].readResponse)(y, weights, family);
+  const response = yield* (training.readResponse ?? FAMILIES[family].readResponse)(
+    y,
+    weights,
+    family,
+  );
   if (isRecord(y) !== (FAMILIES[family].predicts === 'risk') && training.readResponse) {
     const problem = 'y must have the form of the training y: numbers, or { time, status }.';
     throw new SparsepathError('INVALID_RESPONSE', problem);
@@ -114,7 +141,7 @@ function readResponse(y: unknown, weights: Float64Array, training: TrainedOn): R
 /** The core would find a NaN only after the first path is fitted. The product names its place. */
 function* requireFiniteEntries(x: CheckedMatrix | CheckedKronecker): Sliced<void> {
   if (!('data' in x)) return;
-  yield* inSlices(x.data.length, 1, (begin, end) => {
+  yield* inSlices(x.data.length, CALL_COST, (begin, end) => {
     if (x.data.subarray(begin, end).every(Number.isFinite)) return;
     addProduct(x, new Float64Array(x.cols), new Float64Array(x.rows));
   });
@@ -130,8 +157,8 @@ function* readRows(given: Inputs, training: TrainedOn, copy: boolean): Sliced<Va
     const requirement = `have ${trained.cols} columns, as the training x has`;
     throw mismatch('INVALID_INPUT', 'x', requirement, source.cols);
   }
-  const weights = readWeights(given.weights, rows);
-  if (weightedRows(weights).length < 2) {
+  const weights = yield* readWeights(given.weights, rows);
+  if (countWeighted(weights) < 2) {
     throw mismatch(
       'INVALID_INPUT',
       'x',
@@ -143,8 +170,8 @@ function* readRows(given: Inputs, training: TrainedOn, copy: boolean): Sliced<Va
     const problem = 'offset is required, because the training rows have one.';
     throw new SparsepathError('INVALID_OPTION', problem);
   }
-  const response = readResponse(given.y, weights, training);
-  const offset = readOffset(given.offset, rows, response.outputs);
+  const response = yield* readResponse(given.y, weights, training);
+  const offset = yield* readOffset(given.offset, rows, response.outputs);
   const x = yield* source.load(copy);
   yield* requireFiniteEntries(x);
   return {
@@ -166,7 +193,7 @@ export function* readValidation(
   copy: boolean,
 ): Sliced<ValidationRows> {
   try {
-    const inputs = validationInputs(given, training.legend.shared.design, roles);
+    const inputs = yield* validationInputs(given, training.legend.shared.design, roles);
     return yield* readRows(inputs, training, copy);
   } catch (error) {
     throw located(error, 'validation');

@@ -1,5 +1,6 @@
 import { type Label, numberLabels, sortLabels } from '../../data/labels.js';
 import type { Float64Matrix } from '../../data/matrix.js';
+import { finishNow } from '../../data/slices.js';
 import type { Table } from '../../data/table.js';
 import { counted, listed, withCommas } from '../../data/text.js';
 import type { Sample } from '../../design/learn-factor.js';
@@ -151,7 +152,7 @@ function centresOf(
   places: readonly string[],
   axes: readonly string[],
 ): Float64Matrix {
-  const { codes, labels } = numberLabels(places);
+  const { codes, labels } = finishNow(numberLabels(places));
   return fromColumns(
     axes.map((name) => {
       const values = inOrder(sample.variables.numbers(name), sample.rows);
@@ -180,7 +181,9 @@ function timesInOrder(sample: Rows, name: string): Label[] {
   const values = timesIn(sample.variables, name, sample.rows);
   const labels = textsAt(sample, name);
   const byTime = new Map(labels.map((label, at) => [label, values[sample.rows[at]]]));
-  return sortLabels(byTime.keys()).sort((a, b) => Number(byTime.get(a)) - Number(byTime.get(b)));
+  return finishNow(sortLabels(byTime.keys())).sort(
+    (a, b) => Number(byTime.get(a)) - Number(byTime.get(b)),
+  );
 }
 
 /** `names` are the columns that tell a row's place. */

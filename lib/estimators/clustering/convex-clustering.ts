@@ -84,7 +84,7 @@ export class ConvexClustering extends FusedEstimator<
     if (run.offset !== undefined) {
       throw new SparsepathError('INVALID_OPTION', `${NAME} takes no offset.`);
     }
-    const points = readDense('points', given);
+    const points = yield* readDense('points', given);
     const { rows, cols } = points;
     if (rows === 0 || cols === 0) {
       throw new SparsepathError(
@@ -92,7 +92,6 @@ export class ConvexClustering extends FusedEstimator<
         `points must have rows and columns, but is ${rows} by ${cols}.`,
       );
     }
-    yield;
     const { edges, neighbours = 0, clusterCount = 0, robust, elementwise = false } = this.options;
     if (clusterCount > rows) {
       throw mismatch(
@@ -109,7 +108,7 @@ export class ConvexClustering extends FusedEstimator<
     requireRoom(rows * Math.min(neighbours, rows - 1), 'edges');
     const data: ClusteringData = {
       engine: 'convexClustering',
-      weights: readWeights(run.weights, rows),
+      weights: yield* readWeights(run.weights, rows),
       points: points.data,
       dimensions: cols,
       graph: edges && graphOver(rows, edges),

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { arrowValues, isArrowTable } from '../../data/arrow-shape.js';
 import { isMissingWord } from '../../data/cells.js';
+import { holdsForAll } from '../../data/loops.js';
 import {
   byLabel,
   distinctListOf,
@@ -57,9 +58,8 @@ export interface ColumnRoles {
   readonly covariates: readonly string[];
 }
 
-function holdsText(values: ArrayLike<unknown>): boolean {
-  for (let row = 0; row < values.length; row += 1) {
-    const value = values[row];
+function holdsText(values: Iterable<unknown>): boolean {
+  for (const value of values) {
     if (typeof value === 'number' && !Number.isNaN(value)) return false;
     if (typeof value === 'string' && !isMissingWord(value)) return true;
   }
@@ -70,8 +70,14 @@ function holdsText(values: ArrayLike<unknown>): boolean {
 function columnsOfStrings(data: unknown, names: readonly string[]): string[] {
   if (data instanceof Table) return [];
   if (isArrowTable(data)) return names.filter((_, at) => holdsText(arrowValues(data, at)));
-  if (Array.isArray(data)) return names.filter((name) => holdsText(data.map((row) => row[name])));
-  return names.filter((name) => isRecord(data) && isList(data[name]) && holdsText(data[name]));
+  if (Array.isArray(data)) return names.filter((name) => holdsText(membersOf(data, name)));
+  return names.filter(
+    (name) => isRecord(data) && isList(data[name]) && holdsText(data[name] as unknown[]),
+  );
+}
+
+function* membersOf(records: readonly Record<string, unknown>[], name: string): Iterable<unknown> {
+  for (const record of records) yield record[name];
 }
 
 function refuse(problem: string): never {
@@ -91,18 +97,22 @@ function parentsFirst(factors: readonly string[], parents: ReadonlyMap<string, s
   return [...ordered];
 }
 
-function defaultFactors(
+function* defaultFactors(
   variables: Variables,
   open: readonly string[],
   nesting: readonly string[],
-): string[] {
+): Sliced<string[]> {
   const labelled = open.filter(
     (name) => nesting.includes(name) || variables.column(name).kind === 'text',
   );
   if (labelled.length > 0) return labelled;
-  const whole = open.filter((name) =>
-    variables.numbers(name).every((value) => Number.isInteger(value) || Number.isNaN(value)),
-  );
+  const whole: string[] = [];
+  for (const name of open) {
+    const values = variables.numbers(name);
+    const isWhole = (row: number): boolean =>
+      Number.isInteger(values[row]) || Number.isNaN(values[row]);
+    if (yield* holdsForAll(values.length, isWhole)) whole.push(name);
+  }
   if (whole.length > 0) return whole;
   throw variables.table.error('no column holds labels. Name those that do in factors (--factor).');
 }
@@ -112,18 +122,19 @@ export function* readColumnRoles(data: unknown, settings: FactorOptions): Sliced
   const parents = new Map(Object.entries(settings.nested ?? {}));
   const nesting = [...parents].flat();
   const { factors: named, covariates: numeric, free = [] } = settings;
-  const plain = toTable('table', data, []);
+  const plain = yield* toTable('table', data, []);
   if (plain.rows === 0) throw plain.error('there are no rows.');
   for (const name of [named ?? [], numeric ?? [], free, nesting].flat()) plain.require(name);
   const isNumeric = new Set(numeric);
   const strings = columnsOfStrings(data, plain.names).filter((name) => !isNumeric.has(name));
-  const variables = new Variables(toTable('table', data, [named ?? [], nesting, strings].flat()));
+  const variables = new Variables(
+    yield* toTable('table', data, [named ?? [], nesting, strings].flat()),
+  );
   const open = plain.names.filter((name) => !isNumeric.has(name));
   for (const name of named && numeric ? [...named, ...numeric] : plain.names) {
-    variables.column(name);
-    yield;
+    yield* variables.columnGently(name);
   }
-  const factors = new Set(named ?? defaultFactors(variables, open, nesting));
+  const factors = new Set(named ?? (yield* defaultFactors(variables, open, nesting)));
   const covariates = new Set(
     numeric ?? open.filter((name) => !factors.has(name) && variables.column(name).kind !== 'text'),
   );

@@ -1,8 +1,16 @@
 import type { FusedData, FusedFit } from '../../addon/fused-protocol.js';
+import {
+  eachIndex,
+  fillWith,
+  holdsForAll,
+  itemsWhere,
+  LOOKUP_COST,
+  listFrom,
+} from '../../data/loops.js';
 import { readOffset } from '../../data/matrix.js';
 import type { Sliced } from '../../data/slices.js';
 import type { Table, TextColumn } from '../../data/table.js';
-import { allocate, isList, readWeights } from '../../data/vectors.js';
+import { allocate, copyOf, isList, readWeights } from '../../data/vectors.js';
 import { sortLevels } from '../../design/levels.js';
 import { describe, SparsepathError } from '../../errors.js';
 import { readFactorCells } from '../../model/clustering/factor-cells.js';
@@ -55,23 +63,29 @@ interface CodedFactor extends FactorLegend {
 }
 
 /** Sorted, so that a model does not depend on the order of the rows. */
-function sortCodes({ levels, codes }: TextColumn): Pick<CodedFactor, 'labels' | 'codes'> {
+function* sortCodes({ levels, codes }: TextColumn): Sliced<Pick<CodedFactor, 'labels' | 'codes'>> {
   const isUsed = new Uint8Array(levels.length);
-  for (let row = 0; row < codes.length; row += 1) isUsed[codes[row]] = 1;
-  const labels = sortLevels(levels.filter((_, code) => isUsed[code] === 1));
-  const positions = new Map(labels.map((label, at) => [label, at]));
-  const places = Int32Array.from(levels, (label) => positions.get(label) ?? -1);
-  const sorted = allocate(Int32Array, codes.length);
-  for (let row = 0; row < codes.length; row += 1) sorted[row] = places[codes[row]];
+  yield* eachIndex(codes.length, (row) => {
+    isUsed[codes[row]] = 1;
+  });
+  const labels = yield* sortLevels(yield* itemsWhere(levels, (_, code) => isUsed[code] === 1));
+  const positions = new Map<string, number>();
+  yield* eachIndex(labels.length, (at) => positions.set(labels[at], at), LOOKUP_COST);
+  const places = yield* listFrom(
+    levels.length,
+    (code) => positions.get(levels[code]) ?? -1,
+    LOOKUP_COST,
+  );
+  const sorted = yield* fillWith(allocate(Int32Array, codes.length), (row) => places[codes[row]]);
   return { labels: Object.freeze(labels), codes: sorted };
 }
 
-function nestIn(parent: CodedFactor, child: CodedFactor, table: Table): CodedFactor {
+function* nestIn(parent: CodedFactor, child: CodedFactor, table: Table): Sliced<CodedFactor> {
   const parentLevels = new Int32Array(child.labels.length).fill(-1);
-  for (let row = 0; row < table.rows; row += 1) {
+  yield* eachIndex(table.rows, (row) => {
     const [level, own] = [child.codes[row], parent.codes[row]];
     if (parentLevels[level] < 0) parentLevels[level] = own;
-    if (parentLevels[level] === own) continue;
+    if (parentLevels[level] === own) return;
     const both = [parentLevels[level], own].map((at) => describe(parent.labels[at])).join(' and ');
     throw table.cellError(
       child.name,
@@ -79,7 +93,7 @@ function nestIn(parent: CodedFactor, child: CodedFactor, table: Table): CodedFac
       `the level ${describe(child.labels[level])} lies in both ${both} of ${describe(parent.name)}. ` +
         "A nested level has one parent. If these are two levels, put the parent's label in theirs.",
     );
-  }
+  });
   return { ...child, parent: parent.name, parentLevels };
 }
 
@@ -140,42 +154,45 @@ interface CodedTable {
 
 function* codeFactors(data: unknown, settings: FactorSettings): Sliced<CodedTable> {
   const { variables, ...roles } = yield* readColumnRoles(data, settings);
-  const { labels, numbers } = readFactorCells(variables, roles.factors, roles.covariates);
+  const { labels, numbers } = yield* readFactorCells(variables, roles.factors, roles.covariates);
   const parents = new Map(Object.entries(settings.nested ?? {}));
   const free = new Set(settings.free);
   const factors: CodedFactor[] = [];
   for (const [at, name] of roles.factors.entries()) {
-    const factor = { name, free: free.has(name), ...sortCodes(labels[at]) };
+    const factor = { name, free: free.has(name), ...(yield* sortCodes(labels[at])) };
     const parent = factors.find((earlier) => earlier.name === parents.get(name));
-    factors.push(parent ? nestIn(parent, factor, variables.table) : factor);
-    yield;
+    factors.push(parent ? yield* nestIn(parent, factor, variables.table) : factor);
   }
-  const covariates = roles.covariates.map((name, at) => {
-    return { name, values: numbers[at].slice(), free: free.has(name) };
-  });
+  const covariates: CodedTable['covariates'] = [];
+  for (const [at, name] of roles.covariates.entries()) {
+    covariates.push({ name, values: yield* copyOf(numbers[at]), free: free.has(name) });
+  }
   return { rows: variables.table.rows, factors, covariates };
 }
 
 /** A column that is the response would explain it all, and hide the levels' effects. */
-function refuseResponseColumn(
+function* refuseResponseColumn(
   y: ArrayLike<unknown>,
   { factors, covariates }: CodedTable,
   settings: FactorSettings,
-): void {
-  const holdsY = (matches: (value: unknown, row: number) => boolean): boolean =>
-    Array.prototype.every.call(y, matches);
-  const factor = factors.find(({ labels, codes }) =>
-    holdsY((value, row) => String(value) === labels[codes[row]]),
-  );
-  const covariate = covariates.find(({ values }) =>
-    holdsY((value, row) => Number(value) === values[row]),
-  );
-  const column = (!settings.factors && factor) || (!settings.covariates && covariate);
-  if (!column) return;
-  throw new SparsepathError(
-    'INVALID_INPUT',
-    `The table's column ${describe(column.name)} equals y. Leave it out, or name the predictors in factors and covariates.`,
-  );
+): Sliced<void> {
+  const columns = [
+    ...(settings.factors ? [] : factors).map(({ name, labels, codes }) => ({
+      name,
+      matches: (row: number) => String(y[row]) === labels[codes[row]],
+    })),
+    ...(settings.covariates ? [] : covariates).map(({ name, values }) => ({
+      name,
+      matches: (row: number) => Number(y[row]) === values[row],
+    })),
+  ];
+  for (const column of columns) {
+    if (!(yield* holdsForAll(y.length, column.matches, LOOKUP_COST))) continue;
+    throw new SparsepathError(
+      'INVALID_INPUT',
+      `The table's column ${describe(column.name)} equals y. Leave it out, or name the predictors in factors and covariates.`,
+    );
+  }
 }
 
 /** Checks and copies a table and its response. `ownFields` must not hold on to the data. */
@@ -189,9 +206,9 @@ export function* readFactorTable(
   const { family, unseen } = settings;
   const coded = yield* codeFactors(table, settings);
   const { rows, factors, covariates } = coded;
-  const weights = readWeights(onePerRow('weights', run.weights, rows), rows);
-  const response = FAMILIES[family].readResponse(onePerRow('y', y, rows), weights, family);
-  if (isList(y)) refuseResponseColumn(y, coded, settings);
+  const weights = yield* readWeights(onePerRow('weights', run.weights, rows), rows);
+  const response = yield* FAMILIES[family].readResponse(onePerRow('y', y, rows), weights, family);
+  if (isList(y)) yield* refuseResponseColumn(y, coded, settings);
   const factorNames = factors.map(({ name }) => name);
   const covariateNames = Object.freeze(covariates.map(({ name }) => name));
   const data: FactorData = {
@@ -199,7 +216,7 @@ export function* readFactorTable(
     family,
     weights,
     response: response.values,
-    offset: readOffset(onePerRow('offset', run.offset, rows), rows),
+    offset: yield* readOffset(onePerRow('offset', run.offset, rows), rows),
     covariates,
     factors: factors.map(({ labels, codes, free, parent, parentLevels }) => {
       const position = parent === undefined ? -1 : factorNames.indexOf(parent);

@@ -1,6 +1,7 @@
 import type { FusedData, GraphRequest, Tuning } from '../../addon/fused-protocol.js';
 import type { HeldMatrix } from '../../addon/protocol.js';
 import { type Label, numberLabels, sortLabels } from '../../data/labels.js';
+import { fillWith, LOOKUP_COST, listFrom } from '../../data/loops.js';
 import { inMemory } from '../../data/mapped.js';
 import {
   checkMatrix,
@@ -15,7 +16,7 @@ import { allocate, readLabels, readWeights } from '../../data/vectors.js';
 import { alignRows } from '../../design/align.js';
 import type { Design } from '../../design/design.js';
 import { mismatch, SparsepathError } from '../../errors.js';
-import { impliedCount, MOST_NODES, NodeIndex } from '../../graph/nodes.js';
+import { impliedCount, indexOfNodes, MOST_NODES } from '../../graph/nodes.js';
 import { type MultiTaskFields, MultiTaskModel } from '../../model/clustering/multi-task-model.js';
 import { FAMILIES } from '../../model/families.js';
 import {
@@ -74,24 +75,32 @@ function requireRoom(tasks: number, rows: number, cols: number): void {
 }
 
 /** The tasks' labels or count, and the position of each row's task. */
-function placeTasks(
+function* placeTasks(
   given: readonly Label[],
   { edges, nodes }: MultiTaskSettings,
-): { known: number | readonly Label[]; taskOfRow: Int32Array } {
-  const { codes, labels } = numberLabels(given);
-  const known = edges ? (edges.nodes ?? edges.nodeCount) : (nodes ?? sortLabels(labels));
-  const index = new NodeIndex(edges?.isOpen ? MOST_NODES : known);
-  const places = Int32Array.from(labels, (label, code) => {
-    const at = index.find(label);
-    if (at >= 0) return at;
-    const place = `row ${codes.indexOf(code)}`;
-    if (typeof known === 'number') throw index.unknown('INVALID_INPUT', 'tasks', label, place);
-    throw mismatch('INVALID_INPUT', 'tasks', 'hold labels that nodes lists', label, place);
-  });
-  const taskOfRow = allocate(Int32Array, codes.length).map((_, row) => places[codes[row]]);
+): Sliced<{ known: number | readonly Label[]; taskOfRow: Int32Array }> {
+  const { codes, labels } = yield* numberLabels(given);
+  const known = edges ? (edges.nodes ?? edges.nodeCount) : (nodes ?? (yield* sortLabels(labels)));
+  const index = indexOfNodes(edges?.isOpen ? MOST_NODES : known);
+  const places = yield* fillWith(
+    allocate(Int32Array, labels.length),
+    (code) => {
+      const label = labels[code];
+      const at = index.find(label);
+      if (at >= 0) return at;
+      const place = `row ${codes.indexOf(code)}`;
+      if (typeof known === 'number') throw index.unknown('INVALID_INPUT', 'tasks', label, place);
+      throw mismatch('INVALID_INPUT', 'tasks', 'hold labels that nodes lists', label, place);
+    },
+    LOOKUP_COST,
+  );
+  const taskOfRow = yield* fillWith(
+    allocate(Int32Array, codes.length),
+    (row) => places[codes[row]],
+  );
   if (!edges?.isOpen) return { known, taskOfRow };
   return {
-    known: impliedCount('INVALID_INPUT', edges.request.from, edges.request.to, places),
+    known: yield* impliedCount('INVALID_INPUT', edges.request.from, edges.request.to, places),
     taskOfRow,
   };
 }
@@ -174,24 +183,25 @@ export class MultiTaskClustering extends FusedEstimator<
   ): Sliced<FusedProblem<MultiTaskModel>> {
     const { family, edges, robust, adaptive, intercept, interceptRidge, standardize } =
       this.options;
-    const { design, ...inputs } = readInputs(x, y, run, { name: family });
+    const { design, ...inputs } = yield* readInputs(x, y, run, { name: family });
     const source = checkMatrix(inputs.matrix);
     requireEntries(source);
     const { rows, cols } = source;
-    const given = readLabels('tasks', design ? alignRows(design, 'tasks', labels) : labels, rows);
-    yield;
-    const { known, taskOfRow } = placeTasks(given, this.options);
+    const given = yield* readLabels(
+      'tasks',
+      design ? yield* alignRows(design, 'tasks', labels) : labels,
+      rows,
+    );
+    const { known, taskOfRow } = yield* placeTasks(given, this.options);
     const count = typeof known === 'number' ? known : known.length;
     requireRoom(count, rows, cols);
-    yield;
-    const weights = readWeights(inputs.weights, rows);
-    const response = FAMILIES[family].readResponse(inputs.y, weights, family);
-    yield;
+    const weights = yield* readWeights(inputs.weights, rows);
+    const response = yield* FAMILIES[family].readResponse(inputs.y, weights, family);
     const data: MultiTaskData = {
       engine: 'multiTask',
       ...{ weights, taskOfRow, adaptive, intercept, interceptRidge, standardize },
       response: response.values,
-      offset: readOffset(inputs.offset, rows),
+      offset: yield* readOffset(inputs.offset, rows),
       x: yield* inMemory(yield* source.load(run.copy)),
       tasks: count,
       graph: edges && { ...edges.request, nodes: count },
@@ -201,7 +211,7 @@ export class MultiTaskClustering extends FusedEstimator<
       robust: robust ?? 'none',
       logistic: family === 'binomial',
     };
-    const tasks = typeof known === 'number' ? Array.from({ length: count }, (_, at) => at) : known;
+    const tasks = typeof known === 'number' ? yield* listFrom(count, (at) => at) : known;
     const shared = {
       tasks: Object.freeze(tasks),
       robust,

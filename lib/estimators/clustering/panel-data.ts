@@ -1,5 +1,6 @@
 import type { FusedData, GraphRequest } from '../../addon/fused-protocol.js';
 import { isLabel, type Label, sortLabels } from '../../data/labels.js';
+import { firstWhere, LOOKUP_COST } from '../../data/loops.js';
 import { inSlices, type Sliced } from '../../data/slices.js';
 import { allocate, readNumbers, readWeights } from '../../data/vectors.js';
 import { describe, mismatch, SparsepathError } from '../../errors.js';
@@ -24,15 +25,12 @@ export interface PanelData extends FusedData, Pick<PanelRows, 'rows' | 'local' |
   readonly usesExposure: boolean;
 }
 
-/** Handling a label takes about this many times as long as copying a number. */
-const LABEL_COST = 32;
-
 /** Such as "2020-03-01" or "2020Q1". Of equal length, these sort as they happened. */
 const YEAR_FIRST = /^\d{4}(?:[-/ ]?[QW]?\d[\d\-/:.TZ ]*)?$/;
 
 function* distinctTimes(given: ArrayLike<unknown>): Sliced<readonly Label[]> {
   const seen = new Set<Label>();
-  yield* inSlices(given.length, LABEL_COST, (begin, end) => {
+  yield* inSlices(given.length, LOOKUP_COST, (begin, end) => {
     for (let row = begin; row < end; row += 1) {
       const time = given[row];
       if (!isLabel(time)) {
@@ -42,7 +40,7 @@ function* distinctTimes(given: ArrayLike<unknown>): Sliced<readonly Label[]> {
       seen.add(time);
     }
   });
-  const times = sortLabels(seen);
+  const times = yield* sortLabels(seen);
   const [first] = times;
   const unordered = times.find((time) =>
     typeof time === 'string' && typeof first === 'string'
@@ -60,7 +58,7 @@ function* distinctTimes(given: ArrayLike<unknown>): Sliced<readonly Label[]> {
 function* placeTimes(given: ArrayLike<unknown>, times: readonly Label[]): Sliced<Int32Array> {
   const index = new NodeIndex(times);
   const timeOfRow = allocate(Int32Array, given.length);
-  yield* inSlices(timeOfRow.length, LABEL_COST, (begin, end) => {
+  yield* inSlices(timeOfRow.length, LOOKUP_COST, (begin, end) => {
     for (let row = begin; row < end; row += 1) {
       timeOfRow[row] = index.find(given[row]);
       if (timeOfRow[row] >= 0) continue;
@@ -93,10 +91,11 @@ function* logExposures(
 }
 
 /** A column of ones would share the intercept, and so change the penalty. */
-function refuseConstants({ rows, local }: PanelRows): void {
+function* refuseConstants({ rows, local }: PanelRows): Sliced<void> {
   for (let col = 0; col < local.cols; col += 1) {
     const column = local.data.subarray(col * rows, (col + 1) * rows);
-    if (column[0] === 0 || column.some((entry) => entry !== column[0])) continue;
+    if (column[0] === 0 || (yield* firstWhere(rows, (row) => column[row] !== column[0])) >= 0)
+      continue;
     const problem = `Column ${col} of local is constant. Leave it out: each node has an intercept.`;
     throw new SparsepathError('INVALID_INPUT', problem);
   }
@@ -116,14 +115,14 @@ export function* readPanelData(
   const placed = yield* placeRows(options.edges, panel.nodes);
   const times = options.times ?? (yield* distinctTimes(panel.times));
   const timeOfRow = yield* placeTimes(panel.times, times);
-  const counts = readNumbers('counts', requirePanelList('counts', y, rows), rows);
-  const weights = readWeights(run.weights, rows);
+  const counts = yield* readNumbers('counts', requirePanelList('counts', y, rows), rows);
+  const weights = yield* readWeights(run.weights, rows);
   const logExposure = yield* logExposures(panel, counts, weights);
-  if (!counts.some((count, row) => count > 0 && weights[row] > 0)) {
+  if ((yield* firstWhere(rows, (row) => counts[row] > 0 && weights[row] > 0)) < 0) {
     const problem = 'counts are 0 in every row that has weight, so no rate can be estimated.';
     throw new SparsepathError('INVALID_RESPONSE', problem);
   }
-  refuseConstants(panel);
+  yield* refuseConstants(panel);
   const usesExposure = panel.exposure !== undefined;
   return {
     engine: 'spatiotemporal',

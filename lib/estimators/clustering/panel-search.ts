@@ -1,4 +1,5 @@
 import type { Tuning } from '../../addon/fused-protocol.js';
+import { sumOf } from '../../data/vectors.js';
 import type { Probe } from '../fused/estimator.js';
 import type { PanelData } from './panel-data.js';
 
@@ -12,8 +13,9 @@ const NO_CHANGE_MARGIN = 4;
  * bends more, MCP shrinks as the lasso does. Then a gamma that restores the paper's ratio is tried too.
  */
 export function gammasFor({ counts, weights, graph }: PanelData, usual: number): number[] {
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const mean = counts.reduce((sum, count, row) => sum + count * (weights[row] / total), 0);
+  const total = sumOf(weights);
+  let mean = 0;
+  for (let row = 0; row < counts.length; row += 1) mean += counts[row] * (weights[row] / total);
   const even = graph.nodes / mean;
   return even < usual ? [usual, even / 3] : [];
 }

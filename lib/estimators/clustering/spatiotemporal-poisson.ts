@@ -10,6 +10,7 @@ import {
   optionReader,
 } from '../../data/schema.js';
 import type { Sliced } from '../../data/slices.js';
+import { numbersAt } from '../../data/vectors.js';
 import type { Graph } from '../../graph/graph.js';
 import { nodeLabels } from '../../graph/nodes.js';
 import type { Panel } from '../../model/clustering/panel-rows.js';
@@ -176,7 +177,7 @@ export class SpatiotemporalPoisson extends FusedEstimator<
       strata: nodeOfRow,
       search: (probe) => searchPanel(probe, penalty === 'mcp' ? gammasFor(panel, usualGamma) : []),
       links: (model, held) =>
-        Float64Array.from(
+        numbersAt(
           held,
           (row) => logExposure[row] + logRateAt(model, panel, row, nodeOfRow[row], timeOfRow[row]),
         ),

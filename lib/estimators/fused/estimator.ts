@@ -120,7 +120,7 @@ export interface FusedProblem<Fitted extends AnyFusedModel> extends FusedLegend<
   readonly strata?: Int32Array;
   /** The values to try for the tuned options that were left out. Without it, they stay out. */
   search?(probe: Probe): Promise<readonly Tuning[]>;
-  /** The linear predictors of some rows, by output, with offsets and on the family's default link. */
+  /** The linear predictors of some rows, which ascend, by output, with offsets and on the family's default link. */
   links(model: Fitted, rows: readonly number[]): Float64Array;
 }
 

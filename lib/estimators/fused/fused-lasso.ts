@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import type { GraphRequest } from '../../addon/fused-protocol.js';
 import type { Label } from '../../data/labels.js';
+import { fillWith, holdsForAll, LOOKUP_COST, listFrom } from '../../data/loops.js';
 import type { Matrix } from '../../data/matrix.js';
 import { nonNegative, optionReader } from '../../data/schema.js';
 import type { Sliced } from '../../data/slices.js';
@@ -66,14 +67,18 @@ function readSettings(options: unknown): Settings {
 }
 
 /** Labels name a design's columns, or else are column numbers. */
-function placeLabels(
+function* placeLabels(
   { request }: Graph,
   labels: readonly Label[],
   cols: number,
   design?: Design,
-): GraphRequest {
+): Sliced<GraphRequest> {
   const indices = [...(design ? [new NodeIndex(design.columnNames)] : []), new NodeIndex(cols)];
-  const index = indices.find((own) => labels.every((label) => own.find(label) >= 0));
+  let index: NodeIndex | undefined;
+  for (const own of indices) {
+    const isKnown = (at: number): boolean => own.find(labels[at]) >= 0;
+    if (!index && (yield* holdsForAll(labels.length, isKnown, LOOKUP_COST))) index = own;
+  }
   if (index === undefined) {
     const stranger = describe(labels.find((label) => indices[0].find(label) < 0));
     const known = design
@@ -84,18 +89,25 @@ function placeLabels(
       `edges has the node ${stranger}, which is not ${known}.`,
     );
   }
-  const columns = labels.map((label) => index.find(label));
-  const [from, to] = [request.from, request.to].map((ends) => ends.map((node) => columns[node]));
+  const columns = yield* listFrom(labels.length, (at) => index.find(labels[at]), LOOKUP_COST);
+  const placed = (ends: Int32Array): Sliced<Int32Array> =>
+    fillWith(new Int32Array(ends.length), (edge) => columns[ends[edge]]);
+  const [from, to] = [yield* placed(request.from), yield* placed(request.to)];
   return { nodes: cols, from, to, weights: request.weights };
 }
 
-function graphOver(cols: number, { edges, edgeWeights }: Settings, design?: Design): GraphRequest {
+function* graphOver(
+  cols: number,
+  { edges, edgeWeights }: Settings,
+  design?: Design,
+): Sliced<GraphRequest> {
   if (edges === undefined) {
-    const from = new Int32Array(cols - 1).map((_, col) => col);
+    const from = yield* fillWith(new Int32Array(cols - 1), (col) => col);
+    const to = yield* fillWith(new Int32Array(cols - 1), (col) => col + 1);
     const weights = readEdgeWeights('edgeWeights', edgeWeights, cols - 1);
-    return { nodes: cols, from, to: from.map((col) => col + 1), weights };
+    return { nodes: cols, from, to, weights };
   }
-  if (edges.nodes) return placeLabels(edges, edges.nodes, cols, design);
+  if (edges.nodes) return yield* placeLabels(edges, edges.nodes, cols, design);
   const { nodeCount, isOpen, request } = edges;
   if (isOpen ? nodeCount <= cols : nodeCount === cols) return { ...request, nodes: cols };
   const found = isOpen ? `name column ${nodeCount - 1}` : `have ${counted(nodeCount, 'node')}`;
@@ -129,7 +141,7 @@ export class FusedLasso extends FusedEstimator<
     const { cols } = rows.x;
     const data: RegressionData & { intercept: boolean } = {
       ...rows,
-      graph: graphOver(cols, this.options, design),
+      graph: yield* graphOver(cols, this.options, design),
       intercept: this.options.intercept,
     };
     return {

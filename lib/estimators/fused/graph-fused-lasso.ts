@@ -3,7 +3,7 @@ import type { FusedData, GraphRequest } from '../../addon/fused-protocol.js';
 import type { Label } from '../../data/labels.js';
 import { named, oneOf, optionReader, positive } from '../../data/schema.js';
 import type { Sliced } from '../../data/slices.js';
-import { readNumbers, readWeights } from '../../data/vectors.js';
+import { numbersAt, readNumbers, readWeights } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import type { Graph } from '../../graph/graph.js';
 import { FAMILIES } from '../../model/families.js';
@@ -121,7 +121,7 @@ function modelMaker(
 
 function linksOn({ nodeOfRow, offset, family }: GraphData): FusedProblem<GraphModel>['links'] {
   return ({ effects, parameters }, rows) => {
-    const links = Float64Array.from(rows, (row) => effects[nodeOfRow[row]] + (offset?.[row] ?? 0));
+    const links = numbersAt(rows, (row) => effects[nodeOfRow[row]] + (offset?.[row] ?? 0));
     if (!family.isNatural) return links;
     const beyond = links.findIndex((own) => own >= 0);
     if (beyond >= 0) {
@@ -153,10 +153,8 @@ export class GraphFusedLasso extends FusedEstimator<
     const { name } = family;
     const { graph, nodeOfRow } = yield* placeRows(edges, nodes);
     const rows = nodeOfRow.length;
-    const weights = readWeights(onePerNode('weights', run.weights, rows), rows);
-    yield;
-    const response = FAMILIES[name].readResponse(onePerNode('y', y, rows), weights, name);
-    yield;
+    const weights = yield* readWeights(onePerNode('weights', run.weights, rows), rows);
+    const response = yield* FAMILIES[name].readResponse(onePerNode('y', y, rows), weights, name);
     const usesOffset = run.offset !== undefined;
     const data: GraphData = {
       engine: 'graph',
@@ -165,7 +163,7 @@ export class GraphFusedLasso extends FusedEstimator<
       weights,
       response: response.values,
       offset: usesOffset
-        ? readNumbers('offset', onePerNode('offset', run.offset, rows), rows)
+        ? yield* readNumbers('offset', onePerNode('offset', run.offset, rows), rows)
         : undefined,
       family: familyRequest(family),
       adaptivePower: powerOf(adaptive),

@@ -4,7 +4,7 @@ import type { Label } from '../../data/labels.js';
 import type { Sliced } from '../../data/slices.js';
 import { SparsepathError } from '../../errors.js';
 import { type Edges, Graph } from '../../graph/graph.js';
-import { impliedCount, MOST_NODES, NodeIndex } from '../../graph/nodes.js';
+import { impliedCount, indexOfNodes, MOST_NODES } from '../../graph/nodes.js';
 
 export interface EdgeOptions {
   /** A graph, or pairs of nodes. A loop is dropped, and an edge that is listed again counts once. */
@@ -28,7 +28,10 @@ export function withGraph<Options extends Unread>(
   options: Options,
 ): Readonly<Omit<Options, keyof EdgeOptions> & { edges: Graph }> {
   const { edges, edgeWeights: weights, nodes, ...rest } = options;
-  return Object.freeze({ ...rest, edges: new Graph(edges, { nodes, weights }, 'edgeWeights') });
+  const graph = new Graph(edges, { nodes, weights }, 'edgeWeights');
+  // Now, so that no fit has to.
+  if (graph.nodes) indexOfNodes(graph.nodes);
+  return Object.freeze({ ...rest, edges: graph });
 }
 
 /** The position of each row's node, and the graph with any isolated nodes that the rows add. */
@@ -37,12 +40,12 @@ export function* placeRows(
   nodes: unknown,
 ): Sliced<{ graph: GraphRequest; nodeOfRow: Int32Array }> {
   const { isOpen, nodeCount, request } = graph;
-  const index = new NodeIndex(isOpen ? MOST_NODES : (graph.nodes ?? nodeCount));
+  const index = indexOfNodes(isOpen ? MOST_NODES : (graph.nodes ?? nodeCount));
   const nodeOfRow = yield* index.readRows(nodes);
   if (nodeOfRow.length === 0) {
     throw new SparsepathError('INVALID_INPUT', 'nodes must have a row or more, but is empty.');
   }
   if (!isOpen) return { graph: request, nodeOfRow };
-  const count = impliedCount('INVALID_INPUT', request.from, request.to, nodeOfRow);
+  const count = yield* impliedCount('INVALID_INPUT', request.from, request.to, nodeOfRow);
   return { graph: { ...request, nodes: Math.max(nodeCount, count) }, nodeOfRow };
 }

@@ -4,7 +4,7 @@ import type { DenseMatrix } from '../../data/matrix.js';
 import { nonNegative, optionReader, possiblyEmptyListOf } from '../../data/schema.js';
 import type { Sliced } from '../../data/slices.js';
 import { counted } from '../../data/text.js';
-import { isList, readWeights } from '../../data/vectors.js';
+import { isList, numbersFrom, readWeights } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import { segmentAt } from '../../model/fused/segments.js';
 import { SignalModel } from '../../model/fused/signal-model.js';
@@ -56,8 +56,8 @@ const readOptions = optionReader(NAME, {
 
 function linksOf({ changePoints, levels }: SignalModel, rows: readonly number[]): Float64Array {
   const links = new Float64Array(rows.length * levels.cols);
-  for (const [at, row] of rows.entries()) {
-    const first = segmentAt(changePoints, row) * levels.cols;
+  for (let at = 0; at < rows.length; at += 1) {
+    const first = segmentAt(changePoints, rows[at]) * levels.cols;
     for (let col = 0; col < levels.cols; col += 1) {
       links[col * rows.length + at] = levels.data[first + col];
     }
@@ -91,10 +91,10 @@ export class GroupFusedLasso extends FusedEstimator<[y: SignalInput], SignalMode
     }
     const data: SignalData = {
       engine: 'signal',
-      weights: readWeights(run.weights, rows),
+      weights: yield* readWeights(run.weights, rows),
       y: values,
       channels,
-      jumpWeights: jumpWeights && new Float64Array(jumpWeights),
+      jumpWeights: jumpWeights && (yield* numbersFrom(rows - 1, (at) => jumpWeights[at])),
       adaptivePower: powerOf(adaptive),
     };
     return {

@@ -2,7 +2,7 @@ import type { FusedData, GraphRequest } from '../../addon/fused-protocol.js';
 import type { CheckedMatrix } from '../../addon/protocol.js';
 import { checkMatrix, readOffset, requireEntries } from '../../data/matrix.js';
 import type { Sliced } from '../../data/slices.js';
-import { readNumbers, readWeights } from '../../data/vectors.js';
+import { numbersAt, readNumbers, readWeights } from '../../data/vectors.js';
 import type { Design } from '../../design/design.js';
 import type { SlopeFields } from '../../model/fused/slopes.js';
 import { addProduct } from '../../model/product.js';
@@ -26,17 +26,17 @@ export interface Regression {
 
 /** Checks the data of least squares, which a design may supply. */
 export function* readRegression(x: unknown, y: unknown, run: FusedRun): Sliced<Regression> {
-  const inputs = readInputs(x, y, run, { name: 'gaussian' });
+  const inputs = yield* readInputs(x, y, run, { name: 'gaussian' });
   const source = checkMatrix(inputs.matrix);
   requireEntries(source);
   const { rows } = source;
-  const weights = readWeights(inputs.weights, rows);
+  const weights = yield* readWeights(inputs.weights, rows);
   return {
     data: {
       engine: 'fusedRegression',
       weights,
-      response: readNumbers('y', inputs.y, rows, weights),
-      offset: readOffset(inputs.offset, rows),
+      response: yield* readNumbers('y', inputs.y, rows, weights),
+      offset: yield* readOffset(inputs.offset, rows),
       x: yield* source.load(run.copy),
     },
     design: inputs.design,
@@ -54,11 +54,12 @@ export function linksAt(
   if ('indptr' in x || 'file' in x) {
     const all = offset.slice();
     addProduct(x, coefficients, all);
-    return Float64Array.from(rows, (row) => all[row] + levelOf(row));
+    return numbersAt(rows, (row) => all[row] + levelOf(row));
   }
   const [rowStep, colStep] = x.order === 'row' ? [x.cols, 1] : [1, x.rows];
-  const links = Float64Array.from(rows, (row) => offset[row] + levelOf(row));
-  for (const [col, coefficient] of coefficients.entries()) {
+  const links = numbersAt(rows, (row) => offset[row] + levelOf(row));
+  for (let col = 0; col < coefficients.length; col += 1) {
+    const coefficient = coefficients[col];
     if (coefficient === 0) continue;
     for (let at = 0; at < links.length; at += 1) {
       links[at] += coefficient * x.data[rows[at] * rowStep + col * colStep];

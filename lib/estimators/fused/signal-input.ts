@@ -31,7 +31,7 @@ function* readVector(y: ArrayLike<unknown>, copy: boolean): Sliced<CheckedSignal
   const rows = y.length;
   requirePoints(rows, 1);
   const values = !copy && isFloat64Array(y) ? y : allocate(Float64Array, rows);
-  yield* inSlices(rows, 1, (begin, end) => {
+  yield* inSlices(rows, 2, (begin, end) => {
     if (y.length !== rows) throw changedError('y');
     for (let row = begin; row < end; row += 1) {
       const entry = y[row];
@@ -65,7 +65,7 @@ export function* readSignal(y: unknown, copy: boolean): Sliced<CheckedSignal> {
   const { data, order } = yield* source.load(false);
   const [rowStep, colStep] = order === 'row' ? [cols, 1] : [1, rows];
   const values = allocate(Float64Array, rows * cols);
-  yield* inSlices(rows, cols, (begin, end) => {
+  yield* inSlices(rows, 4 * cols, (begin, end) => {
     if (data.length !== values.length) throw changedError('y.data');
     for (let row = begin; row < end; row += 1) {
       for (let col = 0; col < cols; col += 1) {

@@ -13,7 +13,7 @@ import {
   possiblyEmptyListOf,
 } from '../../data/schema.js';
 import type { Sliced } from '../../data/slices.js';
-import { allocate } from '../../data/vectors.js';
+import { numbersFrom, repeated } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import type { FusedLegend } from '../../model/fused/path.js';
 import { TimeVaryingModel } from '../../model/fused/time-varying-model.js';
@@ -99,9 +99,12 @@ const readOptions = optionReader('SparseGroupFusedLasso', {
   ),
 });
 
-function readJumpWeights(given: readonly number[] | undefined, times: number): Float64Array {
-  if (!given) return allocate(Float64Array, times - 1).fill(1);
-  if (given.length === times - 1) return new Float64Array(given);
+function* readJumpWeights(
+  given: readonly number[] | undefined,
+  times: number,
+): Sliced<Float64Array> {
+  if (!given) return yield* repeated(1, times - 1);
+  if (given.length === times - 1) return yield* numbersFrom(given.length, (at) => given[at]);
   const requirement = `have ${times - 1} entries, one for each jump between the ${times} times`;
   throw mismatch('INVALID_OPTION', 'jumpWeights', requirement, given.length);
 }
@@ -150,7 +153,7 @@ export class SparseGroupFusedLasso extends FusedEstimator<Inputs, TimeVaryingMod
       columns: predictors + intercepts,
       response: response.values,
       outputs: outputs ?? 1,
-      jumpWeights: readJumpWeights(this.options.jumpWeights, length),
+      jumpWeights: yield* readJumpWeights(this.options.jumpWeights, length),
       refitLength: typeof refit === 'boolean' ? Number(refit) : refit.minLength,
     };
     const hasOutputs = (outputs ?? 1) > 1;

@@ -66,7 +66,7 @@ const readOptions = optionReader('SpatialFusedLasso', {
   standardize: v.optional(oneOf(['unitNorm', 'orthonormal'])),
 });
 
-function groupsFor(cols: number, settings: Settings, design?: Design): Required<Grouping> {
+function* groupsFor(cols: number, settings: Settings, design?: Design): Sliced<Required<Grouping>> {
   if (cols > MOST_COLUMNS) {
     const requirement = `have at most ${withCommas(MOST_COLUMNS)} columns for SpatialFusedLasso`;
     throw mismatch('INVALID_INPUT', 'x', requirement, cols);
@@ -76,7 +76,10 @@ function groupsFor(cols: number, settings: Settings, design?: Design): Required<
     const requirement = `have ${cols} entries, one for each column of x`;
     throw mismatch('INVALID_OPTION', 'groups', requirement, groups.length);
   }
-  return readGrouping({ groups, groupWeights: settings.groupWeights }) as Required<Grouping>;
+  return (yield* readGrouping({
+    groups,
+    groupWeights: settings.groupWeights,
+  })) as Required<Grouping>;
 }
 
 /** Apart from `read`, so that a path does not keep the data alive. */
@@ -122,8 +125,8 @@ export class SpatialFusedLasso extends FusedEstimator<
   ): Sliced<FusedProblem<SpatialModel>> {
     const { edges, adaptive, groups, standardize } = this.options;
     const { data: rows, design, shared } = yield* readRegression(x, y, run);
-    const { request, labels } = groupsFor(rows.x.cols, this.options, design);
-    const aligned = design ? alignRows(design, 'nodes', nodes) : nodes;
+    const { request, labels } = yield* groupsFor(rows.x.cols, this.options, design);
+    const aligned = design ? yield* alignRows(design, 'nodes', nodes) : nodes;
     const data: SpatialData = {
       ...rows,
       ...(yield* placeRows(edges, requireRowList('nodes', aligned, rows.x.rows))),

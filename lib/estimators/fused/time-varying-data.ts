@@ -1,9 +1,10 @@
 import type { FusedFit } from '../../addon/fused-protocol.js';
+import { eachIndex, firstWhere } from '../../data/loops.js';
 import type { Float64Matrix } from '../../data/matrix.js';
 import { numberMatrix, type Response } from '../../data/responses.js';
 import type { Sliced } from '../../data/slices.js';
 import { joinTimes, openTimedRows, timesOfRows } from '../../data/timed-rows.js';
-import { allocate, isList, readWeights } from '../../data/vectors.js';
+import { allocate, isList, numbersFrom, readWeights } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import { FAMILIES } from '../../model/families.js';
 import type { RowsInTime, TimeVaryingFields } from '../../model/fused/time-varying-model.js';
@@ -24,13 +25,15 @@ interface Form {
   readonly intercept: boolean | 'byRow';
 }
 
-function readResponse(y: unknown, weights: Float64Array, { family }: Form): Response {
-  if (isList(y) && !isList(y[0])) return FAMILIES[family].readResponse(y, weights, family);
-  const response = numberMatrix(y, weights, family);
+function* readResponse(y: unknown, weights: Float64Array, { family }: Form): Sliced<Response> {
+  if (isList(y) && !isList(y[0])) return yield* FAMILIES[family].readResponse(y, weights, family);
+  const response = yield* numberMatrix(y, weights, family);
   if (family === 'gaussian') return response;
   const rows = weights.length;
-  const values = response.values.map((value, at) => (weights[at % rows] > 0 ? value : 0));
-  const at = values.findIndex((value) => value < 0 || value > 1);
+  const values = yield* numbersFrom(response.values.length, (at) =>
+    weights[at % rows] > 0 ? response.values[at] : 0,
+  );
+  const at = yield* firstWhere(values.length, (own) => values[own] < 0 || values[own] > 1);
   if (at < 0) return { ...response, values, classes: [0, 1] };
   const requirement = 'hold numbers from 0 to 1 for the binomial family, if it is a matrix';
   const place = `row ${at % rows}, column ${Math.floor(at / rows)}`;
@@ -49,22 +52,30 @@ export function* readTimeVarying(
     throw new SparsepathError('INVALID_INPUT', problem);
   }
   const isNested = listed && isList(givenWeights) && isList(givenWeights[0]);
-  const weights = readWeights(
+  const weights = yield* readWeights(
     isNested ? yield* joinTimes('weights', givenWeights, listed) : givenWeights,
     rows,
   );
-  const response = readResponse(listed ? yield* joinTimes('y', y, listed) : y, weights, form);
+  const response = yield* readResponse(
+    listed ? yield* joinTimes('y', y, listed) : y,
+    weights,
+    form,
+  );
   if (listed && response.outputs !== undefined) {
     throw mismatch('INVALID_INPUT', 'y', 'hold one value for each row, as x is a list', y);
   }
-  const firstRows = listed ?? allocate(Float64Array, rows + 1).map((_, row) => row);
-  const times = timesOfRows(firstRows);
-  const places = times.map((time, row) => (form.intercept === 'byRow' ? row - firstRows[time] : 0));
-  const intercepts = form.intercept ? places.reduce((a, b) => Math.max(a, b)) + 1 : 0;
+  const firstRows = listed ?? (yield* numbersFrom(rows + 1, (row) => row));
+  const times = yield* timesOfRows(firstRows);
+  let intercepts = 0;
+  const places = yield* numbersFrom(rows, (row) => {
+    const place = form.intercept === 'byRow' ? row - firstRows[times[row]] : 0;
+    if (form.intercept) intercepts = Math.max(intercepts, place + 1);
+    return place;
+  });
   const entries = yield* source.load(intercepts);
-  for (let row = 0; intercepts > 0 && row < rows; row += 1) {
+  yield* eachIndex(intercepts > 0 ? rows : 0, (row) => {
     entries[(cols + places[row]) * rows + row] = 1;
-  }
+  });
   return { x: entries, predictors: cols, intercepts, firstRows, times, places, weights, response };
 }
 
@@ -83,7 +94,8 @@ export function unpackSegments(
     return { rows, cols, data: allocate(Float64Array, rows * cols), order: 'row' };
   };
   const [levels, intercepts] = [zeros(predictors), zeros(count)];
-  for (const [at, cell] of fit.coefficients.entries()) {
+  for (let at = 0; at < fit.coefficients.length; at += 1) {
+    const cell = fit.coefficients[at];
     const column = cell % (predictors + count);
     const line = (cell - column) / (predictors + count);
     if (column < predictors) levels.data[line * predictors + column] = fit.values[at];

@@ -1,7 +1,7 @@
 import type { KernelRegressionResult } from '../../addon/kernel-regression-protocol.js';
+import { sumOf } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import type { Grid } from '../../selection/grid.js';
-import { sumOf } from '../../selection/sample-size.js';
 import type { CriteriaRule } from '../path-plan.js';
 import {
   KERNEL_METHODS,

@@ -1,8 +1,8 @@
 import type { KernelRegressionRequest } from '../../addon/kernel-regression-protocol.js';
 import type { PathRequest } from '../../addon/path-protocol.js';
+import { sumOf } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import { pointsOf } from '../../model/kernel/kernels.js';
-import { sumOf } from '../../selection/sample-size.js';
 import type { PathData } from '../path-plan.js';
 import { requireKernelMemory } from './memory.js';
 import {

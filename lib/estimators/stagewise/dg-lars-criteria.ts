@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { type Control, runAsync } from '../../addon/run.js';
 import type { StepResult } from '../../addon/step-protocol.js';
 import { integerFrom, named, oneOf, positive } from '../../data/schema.js';
+import { continueGently } from '../../data/slices.js';
 import { counted } from '../../data/text.js';
 import { mismatch } from '../../errors.js';
 import type { PathDispersions } from '../../model/stagewise/dispersion.js';
@@ -111,7 +112,10 @@ export const dgLarsCriteria: StepCriteria = {
       options.degreesOfFreedom === 'generalized'
         ? await generalizedFreedom(request, result, control)
         : { freedom: undefined, warnings: [] };
-    const others = likelihoodCriteria(request, result, { dispersion, perWeight, freedom });
+    const others = await continueGently(
+      likelihoodCriteria(request, result, { dispersion, perWeight, freedom }),
+      control.signal,
+    );
     return {
       values: others[options.criterion],
       others,

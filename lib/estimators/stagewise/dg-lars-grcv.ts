@@ -1,14 +1,17 @@
 // General refitted cross-validation: columns chosen on half of the rows are refitted on the rest.
+
 import { type Control, runAsync } from '../../addon/run.js';
 import type { StepResult } from '../../addon/step-protocol.js';
 import type { Response } from '../../data/responses.js';
+import { continueGently, type Sliced } from '../../data/slices.js';
+import { numbersFrom, sumOf, weightedRows } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import { dispersionsOf } from '../../model/stagewise/dispersion.js';
 import { Replay } from '../../model/stagewise/replay.js';
 import { hasFixedDispersion } from '../../selection/criterion.js';
 import { dealRows } from '../../selection/deal.js';
+import { weightsOnly } from '../../selection/folds.js';
 import { seededRandom } from '../../selection/random.js';
-import { sumOf } from '../../selection/sample-size.js';
 import { type LikelihoodRule, likelihoodCriteria } from './dg-lars-likelihood.js';
 import type { DgLarsRequest } from './dg-lars-request.js';
 
@@ -34,7 +37,9 @@ async function chooseColumns(
   control: Control,
 ): Promise<Set<number>> {
   const result = await runAsync(half, control);
-  const values = likelihoodCriteria(half, result, rule)[criterion];
+  const values = (await continueGently(likelihoodCriteria(half, result, rule), control.signal))[
+    criterion
+  ];
   const best = values.reduce((at, value, k) => (value < values[at] ? k : at), 0);
   const coefficients = new Replay(result, half.x.cols).at(best);
   return new Set([
@@ -64,13 +69,12 @@ async function refit(
   }
 }
 
-function halfOf(
+function* halfOf(
   request: DgLarsRequest,
   rows: readonly number[],
   mostColumns: number,
-): DgLarsRequest {
-  const weights = new Float64Array(request.weights.length);
-  for (const row of rows) weights[row] = request.weights[row];
+): Sliced<DgLarsRequest> {
+  const weights = yield* weightsOnly(request.weights, rows);
   const maxGroups = Math.min(request.maxGroups, mostColumns);
   return { ...request, weights, maxGroups, positions: new Float64Array(), keepsScores: false };
 }
@@ -90,9 +94,10 @@ export async function refittedDispersion(
   perWeight: number,
   control: Control,
 ): Promise<number> {
-  const rows = range(request.weights.length).filter((row) => request.weights[row] > 0);
-  const strata = Int32Array.from(request.weights, (_, row) =>
-    Number(response.kinds?.[0].has(row) ?? 0),
+  const rows = await continueGently(weightedRows(request.weights), control.signal);
+  const strata = await continueGently(
+    numbersFrom(request.weights.length, (row) => Number(response.kinds?.[0].has(row) ?? 0)),
+    control.signal,
   );
   // Near saturation the criteria fall without bound, and a refit has no residuals to go by.
   const mostColumns = Math.floor(Math.min(rows.length, perWeight * sumOf(request.weights)) / 4);
@@ -123,9 +128,9 @@ export async function refittedDispersion(
     ? 1
     : 'pearson';
   while (estimates.length < splits) {
-    const halves = dealRows(rows, 2, strata, random).map((own) =>
-      halfOf(request, own, mostColumns),
-    );
+    const halves: DgLarsRequest[] = [];
+    for (const own of await continueGently(dealRows(rows, 2, strata, random), control.signal))
+      halves.push(await continueGently(halfOf(request, own, mostColumns), control.signal));
     const estimate: number = await estimateFrom(halves, { dispersion, perWeight }).catch((error) =>
       blameHalf(name, error),
     );

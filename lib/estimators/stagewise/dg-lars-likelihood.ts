@@ -1,7 +1,9 @@
 import type { StepResult } from '../../addon/step-protocol.js';
+import { CALL_COST, sumOver } from '../../data/loops.js';
+import type { Sliced } from '../../data/slices.js';
+import { sumOf } from '../../data/vectors.js';
 import { dispersionsOf, type PathDispersions } from '../../model/stagewise/dispersion.js';
 import { hasFixedDispersion } from '../../selection/criterion.js';
-import { sumOf } from '../../selection/sample-size.js';
 import type { DgLarsRequest } from './dg-lars-request.js';
 
 /** Keeps the likelihood of an exact fit finite. */
@@ -20,7 +22,7 @@ function stirlingRest(a: number): number {
 const factorialRest = (a: number): number => (a > 0 ? stirlingRest(a) + Math.log(a) : 0);
 
 /** The part of −2 log-likelihood that depends on the data alone. */
-function dataTerm({ distribution, response, weights }: DgLarsRequest): number {
+function* dataTerm({ distribution, response, weights }: DgLarsRequest): Sliced<number> {
   const termOf = {
     gaussian: (): number => 0,
     // A proportion of w trials has a binomial coefficient, and a 0 or a 1 has none.
@@ -30,7 +32,11 @@ function dataTerm({ distribution, response, weights }: DgLarsRequest): number {
     gamma: (y: number, w: number): number => 2 * w * Math.log(y),
     inverseGaussian: (y: number, w: number): number => 3 * w * Math.log(y),
   }[distribution];
-  return sumOf(weights.map((weight, row) => (weight > 0 ? termOf(response[row], weight) : 0)));
+  return yield* sumOver(
+    weights.length,
+    (row) => (weights[row] > 0 ? termOf(response[row], weights[row]) : 0),
+    8 * CALL_COST,
+  );
 }
 
 /** How to judge the models of a path. */
@@ -43,11 +49,11 @@ export interface LikelihoodRule {
 }
 
 /** −2 log-likelihood plus a charge for each parameter. An unknown dispersion is one of them. */
-export function likelihoodCriteria(
+export function* likelihoodCriteria(
   request: DgLarsRequest,
   result: StepResult,
   { dispersion, perWeight, freedom = result.freedom }: LikelihoodRule,
-): Record<'aic' | 'bic', Float64Array> {
+): Sliced<Record<'aic' | 'bic', Float64Array>> {
   const { distribution } = request;
   const total = sumOf(request.weights);
   const sampleSize = perWeight * total;
@@ -60,7 +66,7 @@ export function likelihoodCriteria(
     if (isFixed) return 0;
     return distribution === 'gamma' ? 2 * stirlingRest(1 / phi) : Math.log(2 * Math.PI * phi);
   };
-  const constant = perWeight * dataTerm(request);
+  const constant = perWeight * (yield* dataTerm(request));
   const misfits = dispersions.map((own, k) => {
     if (Number.isNaN(own)) return Number.POSITIVE_INFINITY;
     const phi = Math.max(own, LEAST_DISPERSION);

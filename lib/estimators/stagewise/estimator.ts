@@ -71,8 +71,8 @@ export interface StepTraining extends PathTraining<StepRequest> {
 
 const UNLIMITED = { maxSteps: Number.POSITIVE_INFINITY, maxGroups: Number.POSITIVE_INFINITY };
 
-function groupingOf(cols: number, groups: readonly Label[] | undefined): Grouping {
-  if (groups?.length === cols) return readGrouping({ groups }) as Grouping;
+function* groupingOf(cols: number, groups: readonly Label[] | undefined): Sliced<Grouping> {
+  if (groups?.length === cols) return (yield* readGrouping({ groups })) as Grouping;
   if (groups === undefined) {
     throw new SparsepathError('INVALID_OPTION', 'groups is required, unless x is a Design.');
   }
@@ -98,7 +98,7 @@ export abstract class StagewiseEstimator<
     )) as StepTraining;
     const { cols } = request.x;
     const { request: grouping, labels } = plan.isGrouped
-      ? groupingOf(cols, groups ?? (x instanceof Design ? x.groups : undefined))
+      ? yield* groupingOf(cols, groups ?? (x instanceof Design ? x.groups : undefined))
       : singleColumns(cols);
     const own = { groupOf: grouping.groupOf, groups: labels?.length ?? cols, maxSteps, maxGroups };
     return {

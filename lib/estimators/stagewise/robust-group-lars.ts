@@ -2,9 +2,9 @@ import * as v from 'valibot';
 import type { StepResult } from '../../addon/step-protocol.js';
 import type { Label } from '../../data/labels.js';
 import { flag, integerFrom, label, listOf, oneOf, optionReader } from '../../data/schema.js';
+import { sumOf } from '../../data/vectors.js';
 import type { StepLegend } from '../../model/stagewise/path.js';
 import { saturationWarning } from '../../selection/criteria-warnings.js';
-import { sumOf } from '../../selection/sample-size.js';
 import {
   StagewiseEstimator,
   type StagewiseOptions,

@@ -62,8 +62,8 @@ export class RobustGroupLarsPath extends StagewisePath<'step'> {
       );
     }
     const predictions = model.predict(x, { offset: options?.offset });
-    const reading = this.#estimator[prepare](x, y, { offset: run.offset, seed: 0 }, true);
-    const { request } = await finishGently(reading, run.signal);
+    const work = this.#estimator[prepare](x, y, { offset: run.offset, seed: 0 }, true);
+    const { request } = await finishGently(work, run.signal);
     const residual = request.response.map((own, row) => (own - predictions[row]) / scale);
     const leverageColumns = Float64Array.from(model.coefficients.keys()).filter(
       (col) => model.coefficients[col] !== 0,

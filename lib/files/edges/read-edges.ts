@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { isNumberText } from '../../data/cells.js';
 import { type Label, sortLabels } from '../../data/labels.js';
 import { distinctListOf, flag, optionReader, text } from '../../data/schema.js';
+import { finishNow } from '../../data/slices.js';
 import type { Table, TextColumn } from '../../data/table.js';
 import { listed } from '../../data/text.js';
 import { Variables } from '../../design/variables.js';
@@ -87,11 +88,11 @@ function nodesAmong(table: Table, ends: readonly End[]): number | Label[] {
   if (labels.length === 0) throw table.error('the file lists no edges.');
   const integers = labels.flatMap((label) => integerOf(label) ?? []);
   if (integers.length === labels.length) {
-    const sorted = sortLabels(new Set(integers));
+    const sorted = finishNow(sortLabels(new Set(integers)));
     return sorted.every((node, at) => node === at) ? sorted.length : sorted;
   }
   const words = labels.filter((label) => !isNumberText(label) || GROUPED.test(label));
-  if (words.length === 0 || 2 * words.length >= labels.length) return sortLabels(labels);
+  if (words.length === 0 || 2 * words.length >= labels.length) return finishNow(sortLabels(labels));
   const { name, levels, codes } = ends.find((end) => end.levels.includes(words[0])) as End;
   const problem = `${describe(words[0])} is not a plain number, as most nodes are. If it is a node, list them all in the option nodes.`;
   throw table.cellError(name, codes.indexOf(levels.indexOf(words[0])), problem);

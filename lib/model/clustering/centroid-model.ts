@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { type Float64Matrix, readDense } from '../../data/matrix.js';
 import { flag, oneOf, positive } from '../../data/schema.js';
+import { finishNow } from '../../data/slices.js';
 import { counted, restLines, tableLines, withCommas, wrapped } from '../../data/text.js';
 import { allocate } from '../../data/vectors.js';
 import { mismatch } from '../../errors.js';
@@ -105,7 +106,7 @@ export class CentroidModel extends FusedModel implements CentroidFields {
 
   /** For each new point, the cluster of the nearest fitted point that is not an outlier. */
   predict(points: Points): Int32Array {
-    const { rows, cols, data } = readDense('points', points);
+    const { rows, cols, data } = finishNow(readDense('points', points));
     if (rows === 0) return new Int32Array();
     if (cols !== this.points.cols) {
       throw mismatch(

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { checkMatrix, type Float64Matrix, readOffset } from '../../data/matrix.js';
 import { oneOf, optionReader, positive } from '../../data/schema.js';
+import { finishNow } from '../../data/slices.js';
 import { counted, restLines, shorten, tableLines, wrapped } from '../../data/text.js';
 import { readNumbers } from '../../data/vectors.js';
 import { alignRows } from '../../design/align.js';
@@ -132,8 +133,8 @@ export class ExpertsModel extends FusedModel implements ExpertsFields {
     if (settings.y === undefined) return this.#read(x, settings).logits;
     const { logits, meansOf } = this.#read(x, settings);
     const { rows, cols, data: means } = meansOf();
-    const aligned = x instanceof Design ? alignRows(x, 'y', settings.y) : settings.y;
-    const y = readNumbers('y', aligned, rows);
+    const aligned = x instanceof Design ? finishNow(alignRows(x, 'y', settings.y)) : settings.y;
+    const y = finishNow(readNumbers('y', aligned, rows));
     for (let at = 0; at < means.length; at += 1) {
       logits.data[at] -= ((y[Math.floor(at / cols)] - means[at]) / this.sigma) ** 2 / 2;
     }
@@ -154,7 +155,7 @@ export class ExpertsModel extends FusedModel implements ExpertsFields {
         const problem = 'offset is required, because the model was fitted with one.';
         throw new SparsepathError('INVALID_OPTION', problem);
       }
-      const shifts = readOffset(offset, checkMatrix(encoded).rows);
+      const shifts = finishNow(readOffset(offset, checkMatrix(encoded).rows));
       const means = linksOf(this.intercepts, this.coefficients);
       const data = means.data.map((mean, at) => mean + shifts[Math.floor(at / means.cols)]);
       return { ...means, data };

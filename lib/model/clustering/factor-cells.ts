@@ -1,3 +1,4 @@
+import { type Sliced, spend } from '../../data/slices.js';
 import type { TextColumn } from '../../data/table.js';
 import { findGaps, listGaps, roleNeed } from '../../design/missing.js';
 import type { Variables } from '../../design/variables.js';
@@ -9,19 +10,24 @@ export interface FactorCells {
 }
 
 /** Refuses missing values, of which it names every column. */
-export function readFactorCells(
+export function* readFactorCells(
   variables: Variables,
   factors: readonly string[],
   covariates: readonly string[],
-): FactorCells {
+): Sliced<FactorCells> {
   const { table } = variables;
-  const labels = factors.map((name) => variables.labels(name));
-  const numbers = covariates.map((name) => variables.numbers(name));
+  const labels: TextColumn[] = [];
+  const numbers: Float64Array[] = [];
+  for (const name of factors) labels.push(yield* variables.labelsGently(name));
+  for (const name of covariates) {
+    yield* spend(2 * table.rows);
+    numbers.push(variables.numbers(name));
+  }
   const needs = [
     ...factors.map((name, at) => roleNeed(name, labels[at].codes)),
     ...covariates.map((name, at) => roleNeed(name, numbers[at])),
   ];
-  const gaps = findGaps(needs, new Uint8Array(table.rows).fill(1));
+  const gaps = yield* findGaps(needs, new Uint8Array(table.rows).fill(1));
   if (gaps.size === 0) return { labels, numbers };
   throw table.error(
     `values are missing in ${listGaps(gaps, (row) => table.place(row))}. ` +

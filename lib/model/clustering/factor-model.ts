@@ -11,6 +11,7 @@ import {
   possiblyEmptyListOf,
   text,
 } from '../../data/schema.js';
+import { finishNow } from '../../data/slices.js';
 import { type TableData, toTable } from '../../data/to-table.js';
 import { allocate, isList, readNumbers } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
@@ -167,7 +168,7 @@ export class FactorModel extends FusedModel implements FactorFields {
 
   #links(data: unknown, offset: unknown, unseen: UnseenRule): Float64Array {
     const names = this.factors.map(({ name }) => name);
-    const table = toTable('table', data, names);
+    const table = finishNow(toTable('table', data, names));
     const { rows } = table;
     if (this.usesOffset && offset === undefined) {
       const problem = 'offset is required, because the model was fitted with one.';
@@ -176,7 +177,7 @@ export class FactorModel extends FusedModel implements FactorFields {
     const links =
       offset === undefined
         ? allocate(Float64Array, rows)
-        : readNumbers('offset', onePerRow('offset', offset, rows), rows);
+        : finishNow(readNumbers('offset', onePerRow('offset', offset, rows), rows));
     if (rows > 0) addFactorLinks({ ...this, unseen }, table, links);
     requireFinite(links, (row) => row);
     return links;

@@ -1,3 +1,4 @@
+import { finishNow } from '../../data/slices.js';
 import type { Table, TextColumn } from '../../data/table.js';
 import { allocate } from '../../data/vectors.js';
 import { levelFinder } from '../../design/levels.js';
@@ -55,7 +56,7 @@ export function addFactorLinks(
 ): Uint8Array {
   const variables = new Variables(table);
   const names = factors.map(({ name }) => name);
-  const { labels, numbers } = readFactorCells(variables, names, covariates);
+  const { labels, numbers } = finishNow(readFactorCells(variables, names, covariates));
   const isNew = allocate(Uint8Array, links.length);
   const parents = new Map<string | undefined, Int32Array>();
   for (let row = 0; row < links.length; row += 1) links[row] += intercept;

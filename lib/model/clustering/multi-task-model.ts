@@ -15,7 +15,7 @@ import {
 } from '../../data/schema.js';
 import { finishNow } from '../../data/slices.js';
 import { counted, listed, restLines, wrapped } from '../../data/text.js';
-import { allocate, badEntry, requireRowList } from '../../data/vectors.js';
+import { allocate, badEntry, numbersAt, requireRowList } from '../../data/vectors.js';
 import { alignRows } from '../../design/align.js';
 import { Design } from '../../design/design.js';
 import type { Encoding } from '../../design/encoding.js';
@@ -178,11 +178,11 @@ export class MultiTaskModel extends FusedModel implements MultiTaskFields {
       const problem = 'offset is required, because the model was fitted with one.';
       throw new SparsepathError('INVALID_OPTION', problem);
     }
-    const aligned = x instanceof Design ? alignRows(x, 'tasks', tasks) : tasks;
+    const aligned = x instanceof Design ? finishNow(alignRows(x, 'tasks', tasks)) : tasks;
     const taskOfRow = this.#place(requireRowList('tasks', aligned, source.rows));
     const data = {
       x: finishNow(inMemory(finishNow(source.load(false)))),
-      offset: readOffset(offset, source.rows),
+      offset: finishNow(readOffset(offset, source.rows)),
     };
     const links = this.links({ ...data, taskOfRow }, [...taskOfRow.keys()]);
     requireFinite(links, (row) => row);
@@ -207,14 +207,16 @@ export class MultiTaskModel extends FusedModel implements MultiTaskFields {
     rows: readonly number[],
   ): Float64Array {
     const { cols, data } = this.coefficients;
-    const sums = allocate(Float64Array, x.rows);
+    // The rows ascend, and a sum is kept only for the span that is visited.
+    const [first, last] = 'indptr' in x ? [0, x.rows - 1] : [rows[0] ?? 0, rows.at(-1) ?? 0];
+    const sums = allocate(Float64Array, last - first + 1);
     visitEntries(x, rows, (row, col, value) => {
       if (!Number.isFinite(value)) throw badEntry('x', value, `row ${row}, column ${col}`);
-      sums[row] += value * data[taskOfRow[row] * cols + col];
+      sums[row - first] += value * data[taskOfRow[row] * cols + col];
     });
-    return Float64Array.from(
+    return numbersAt(
       rows,
-      (row) => sums[row] + this.intercepts[taskOfRow[row]] + offset[row],
+      (row) => sums[row - first] + this.intercepts[taskOfRow[row]] + offset[row],
     );
   }
 

@@ -115,7 +115,7 @@ export class GraphModel extends FusedModel implements GraphFields {
     const links =
       offset === undefined
         ? allocate(Float64Array, rows)
-        : readNumbers('offset', onePerNode('offset', offset, rows), rows);
+        : finishNow(readNumbers('offset', onePerNode('offset', offset, rows), rows));
     for (let row = 0; row < rows; row += 1) links[row] += this.effects[places[row]];
     requireFinite(links, (row) => row);
     return links;

@@ -65,7 +65,7 @@ export class SpatialModel extends FusedModel implements SpatialFields {
     options?: PredictOptions & { type?: 'response' | 'link' },
   ): Float64Array {
     const predictions = asLinear(this, 0).predict(x, options);
-    const aligned = x instanceof Design ? alignRows(x, 'nodes', nodes) : nodes;
+    const aligned = x instanceof Design ? finishNow(alignRows(x, 'nodes', nodes)) : nodes;
     this.#index ??= new NodeIndex(this.nodes ?? this.effects.length);
     const places = finishNow(
       this.#index.readRows(requireRowList('nodes', aligned, predictions.length)),

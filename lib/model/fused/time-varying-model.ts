@@ -66,7 +66,9 @@ function readTimes(given: unknown, { rows, firstRows }: TimedRows, length: numbe
   if (given === undefined) {
     const count = firstRows ? firstRows.length - 1 : rows;
     if (count === length || rows === 0) {
-      return firstRows ? timesOfRows(firstRows) : allocate(Float64Array, rows).map((_, at) => at);
+      return firstRows
+        ? finishNow(timesOfRows(firstRows))
+        : allocate(Float64Array, rows).map((_, at) => at);
     }
     throw new SparsepathError(
       'INVALID_OPTION',
@@ -76,7 +78,7 @@ function readTimes(given: unknown, { rows, firstRows }: TimedRows, length: numbe
   const times =
     typeof given === 'number'
       ? allocate(Float64Array, rows).fill(given)
-      : readNumbers('times', given, rows);
+      : finishNow(readNumbers('times', given, rows));
   const row = times.findIndex((time) => !Number.isInteger(time) || time < 0);
   if (row < 0) return times;
   throw mismatch('INVALID_INPUT', 'times', 'be integers, 0 or more', times[row], `row ${row}`);

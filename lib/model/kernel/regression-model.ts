@@ -135,7 +135,9 @@ export class KernelRegressionModel implements KernelRegressionFields {
       const problem = 'offset is required, because the model was fitted with one.';
       throw new SparsepathError('INVALID_OPTION', problem);
     }
-    const out = readOffset(offset, source.rows).map((own) => own + (fitted ? 0 : intercept));
+    const out = finishNow(readOffset(offset, source.rows)).map(
+      (own) => own + (fitted ? 0 : intercept),
+    );
     const rows = finishNow(source.load(false));
     if (fitted) addKnownValues(points, fitted, rows, out);
     else addExpansion(this, rows, out);

@@ -1,3 +1,5 @@
+import { CALL_COST, eachIndex } from '../../data/loops.js';
+import type { Sliced } from '../../data/slices.js';
 import { allocate } from '../../data/vectors.js';
 import { bSpline } from '../../design/splines.js';
 
@@ -41,44 +43,47 @@ export function bandAt(axis: SplineAxis, places: ArrayLike<number>): Band {
 }
 
 /** Multiplies each dimension of an array by its band, or by the transpose. */
-function multiplyModes(
+function* multiplyModes(
   bands: readonly Band[],
   array: Float64Array,
   isTransposed: boolean,
-): Float64Array {
+): Sliced<Float64Array> {
   const sidesOf = ({ rows, cols }: Band): number[] => (isTransposed ? [rows, cols] : [cols, rows]);
   const sides = bands.map((band) => sidesOf(band)[0]);
   const growth = (mode: number): number => sidesOf(bands[mode])[1] / sides[mode];
   // Those that shrink go first, so that no partial product is larger than both ends.
   const modes = [...bands.keys()].sort((a, b) => growth(a) - growth(b));
-  return modes.reduce((source, mode) => {
+  let product = array;
+  for (const mode of modes) {
+    const source = product;
     const { rows, width, first, values } = bands[mode];
     const [before, after] = sidesOf(bands[mode]);
     const [inner, outer] = [productOf(sides.slice(0, mode)), productOf(sides.slice(mode + 1))];
     const target = allocate(Float64Array, inner * after * outer);
-    for (let slab = 0; slab < outer; slab += 1) {
-      for (let row = 0; row < rows; row += 1) {
-        for (let k = 0; k < width; k += 1) {
-          const [col, value] = [first[row] + k, values[row * width + k]];
-          const from = inner * (slab * before + (isTransposed ? row : col));
-          const to = inner * (slab * after + (isTransposed ? col : row));
-          for (let at = 0; at < inner; at += 1) target[to + at] += value * source[from + at];
-        }
+    const addLine = (line: number): void => {
+      const [slab, row] = [Math.floor(line / rows), line % rows];
+      for (let k = 0; k < width; k += 1) {
+        const [col, value] = [first[row] + k, values[row * width + k]];
+        const from = inner * (slab * before + (isTransposed ? row : col));
+        const to = inner * (slab * after + (isTransposed ? col : row));
+        for (let at = 0; at < inner; at += 1) target[to + at] += value * source[from + at];
       }
-    }
+    };
+    yield* eachIndex(outer * rows, addLine, CALL_COST + width * (inner + 2));
     sides[mode] = after;
-    return target;
-  }, array);
+    product = target;
+  }
+  return product;
 }
 
 /** X θ, where X is the Kronecker product of the bands. */
-export function toCells(bands: readonly Band[], coefficients: Float64Array): Float64Array {
-  return multiplyModes(bands, coefficients, false);
+export function* toCells(bands: readonly Band[], coefficients: Float64Array): Sliced<Float64Array> {
+  return yield* multiplyModes(bands, coefficients, false);
 }
 
 /** Xᵀ u. */
-export function toCoefficients(bands: readonly Band[], cells: Float64Array): Float64Array {
-  return multiplyModes(bands, cells, true);
+export function* toCoefficients(bands: readonly Band[], cells: Float64Array): Sliced<Float64Array> {
+  return yield* multiplyModes(bands, cells, true);
 }
 
 /** X θ, where a row of X is the Kronecker product of that row of each band. */

@@ -10,6 +10,7 @@ import {
   possiblyEmptyListOf,
   text,
 } from '../../data/schema.js';
+import { finishNow } from '../../data/slices.js';
 import { counted, INSPECT, shorten, tableLines, withCommas, wrapped } from '../../data/text.js';
 import { isList } from '../../data/vectors.js';
 import { describe, mismatch, SparsepathError } from '../../errors.js';
@@ -118,7 +119,7 @@ export class SmoothModel {
         axes.map(() => points as ArrayLike<number>),
         options,
       );
-    const { rows, cols, data } = readDense('points', points);
+    const { rows, cols, data } = finishNow(readDense('points', points));
     if (cols !== axes.length) {
       throw mismatch(
         'INVALID_INPUT',
@@ -153,17 +154,19 @@ export class SmoothModel {
     const bands = axes.map((axis, at) =>
       bandAt(axis, readPlaces('coordinates', coordinates?.[at] ?? axis.coordinates, axis)),
     );
-    return this.#finish(toCells(bands, this.coefficients), options);
+    return this.#finish(finishNow(toCells(bands, this.coefficients)), options);
   }
 
   #finish(splines: Float64Array, options: unknown): Float64Array {
     const settings = readOptions(options);
     const link = linkOf(this.family, this.parameters);
-    const offsets = readOffsets(settings, link, {
-      count: splines.length,
-      nameOf: (at) => `position ${at}`,
-      mayLack: () => false,
-    });
+    const offsets = finishNow(
+      readOffsets(settings, link, {
+        count: splines.length,
+        nameOf: (at) => `position ${at}`,
+        mayLack: () => false,
+      }),
+    );
     if (this.usesOffset && !offsets) {
       throw new SparsepathError(
         'INVALID_OPTION',

@@ -1,5 +1,7 @@
 import * as v from 'valibot';
-import { allocate, badEntry, isList } from '../../data/vectors.js';
+import { CALL_COST, fillWith } from '../../data/loops.js';
+import type { Sliced } from '../../data/slices.js';
+import { badEntry, isList, numbersFrom, repeated } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 
 export interface OffsetOptions {
@@ -21,46 +23,48 @@ export interface Places {
 }
 
 /** A checked copy of a number for each place, with NaN for null. */
-export function readEach(
+export function* readEach(
   name: string,
   given: unknown,
   places: Places,
   least = -Infinity,
-): Float64Array {
+): Sliced<Float64Array> {
   const { count } = places;
   if (!isList(given)) throw mismatch('INVALID_INPUT', name, 'be an array or a typed array', given);
   if (given.length !== count)
     throw mismatch('INVALID_INPUT', name, `have ${count} entries`, given.length);
-  const numbers = allocate(Float64Array, count);
-  for (let at = 0; at < count; at += 1) {
-    const entry = given[at] ?? Number.NaN;
-    const isAbsent = Number.isNaN(entry) && places.mayLack(at);
-    if (typeof entry !== 'number' || !(Number.isFinite(entry) || isAbsent)) {
-      throw badEntry(name, given[at], places.nameOf(at));
-    }
-    if (entry < least)
-      throw mismatch('INVALID_INPUT', name, `be ${least} or more`, entry, places.nameOf(at));
-    numbers[at] = entry;
-  }
-  return numbers;
+  return yield* numbersFrom(
+    count,
+    (at) => {
+      const entry = given[at] ?? Number.NaN;
+      const isAbsent = Number.isNaN(entry) && places.mayLack(at);
+      if (typeof entry !== 'number' || !(Number.isFinite(entry) || isAbsent)) {
+        throw badEntry(name, given[at], places.nameOf(at));
+      }
+      if (entry < least)
+        throw mismatch('INVALID_INPUT', name, `be ${least} or more`, entry, places.nameOf(at));
+      return entry;
+    },
+    2 * CALL_COST,
+  );
 }
 
 /** The offset plus the logarithm of the exposure, if there is either. */
-export function readOffsets(
+export function* readOffsets(
   { offset, exposure }: { readonly offset?: unknown; readonly exposure?: unknown },
   link: string,
   places: Places,
-): Float64Array | undefined {
-  const read = (name: string, given: unknown, least?: number): Float64Array => {
-    const all =
-      typeof given === 'number' ? allocate(Float64Array, places.count).fill(given) : given;
-    return readEach(name, all, places, least);
+): Sliced<Float64Array | undefined> {
+  const read = function* (name: string, given: unknown, least?: number): Sliced<Float64Array> {
+    const all = typeof given === 'number' ? yield* repeated(given, places.count) : given;
+    return yield* readEach(name, all, places, least);
   };
-  const offsets = offset === undefined ? undefined : read('offset', offset);
+  const offsets = offset === undefined ? undefined : yield* read('offset', offset);
   if (exposure === undefined) return offsets;
   if (link !== 'log') {
     const problem = `exposure needs a family with a log link, such as "poisson", but the link is ${link}.`;
     throw new SparsepathError('INVALID_OPTION', problem);
   }
-  return read('exposure', exposure, 0).map((own, at) => Math.log(own) + (offsets?.[at] ?? 0));
+  const exposures = yield* read('exposure', exposure, 0);
+  return yield* fillWith(exposures, (at) => Math.log(exposures[at]) + (offsets?.[at] ?? 0));
 }

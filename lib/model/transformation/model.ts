@@ -1,4 +1,5 @@
 import type { Float64Matrix } from '../../data/matrix.js';
+import { finishNow } from '../../data/slices.js';
 import { counted, INSPECT, wrapped } from '../../data/text.js';
 import { allocate, isList, readNumbers, readWeights } from '../../data/vectors.js';
 import { alignRows } from '../../design/align.js';
@@ -152,7 +153,7 @@ export class FittedTransformation implements TransformationFields {
   /** α at each of these values of y. */
   transform(y: ArrayLike<number>): Float64Array {
     if (!isList(y)) throw mismatch('INVALID_INPUT', 'y', 'be an array of numbers', y);
-    return readNumbers('y', y, y.length).map((value) => this.#alpha.at(value));
+    return finishNow(readNumbers('y', y, y.length)).map((value) => this.#alpha.at(value));
   }
 
   /** The residuals of these rows, and tests of whether they are standard normal. */
@@ -166,12 +167,14 @@ export class FittedTransformation implements TransformationFields {
     const rows = link.length;
     if (rows === 0) throw mismatch('INVALID_INPUT', 'x', 'have a row or more', rows);
     const isDesign = x instanceof Design;
-    const weights = readWeights(
-      isDesign ? (alignRows(x, 'weights', given) ?? x.weights) : given,
-      rows,
+    const weights = finishNow(
+      readWeights(
+        isDesign ? (finishNow(alignRows(x, 'weights', given)) ?? x.weights) : given,
+        rows,
+      ),
     );
-    const response = isDesign ? alignRows(x, 'y', y) : y;
-    const { values } = responseReader(this.spline.scale)(response, weights, FAMILY);
+    const response = isDesign ? finishNow(alignRows(x, 'y', y)) : y;
+    const { values } = finishNow(responseReader(this.spline.scale)(response, weights, FAMILY));
     const residual = link.map((own, row) => this.#alpha.at(values[row]) - own);
     requireFinite(
       residual.map((own, row) => (weights[row] > 0 ? own * own : 0)),

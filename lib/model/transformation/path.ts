@@ -1,7 +1,7 @@
 import type { StepResult } from '../../addon/step-protocol.js';
 import type { Float64Matrix } from '../../data/matrix.js';
 import { counted, listed } from '../../data/text.js';
-import { countWeighted } from '../../data/vectors.js';
+import { areWhole, countWeighted, sumOf } from '../../data/vectors.js';
 import { AxisPath, type PathLegend, type PathLines } from '../axis-path.js';
 import { columnNamer } from '../names.js';
 import { type SetAside, setAsideWarnings } from '../stagewise/path.js';
@@ -66,8 +66,8 @@ function separationWarnings({ extras }: StepResult, { shared }: PathLegend): War
 
 /** Weights that are scaled to sum to the number of rows are taken as meant. */
 function countWarnings(weights: Float64Array): Warning[] {
-  const [total, rows] = [weights.reduce((a, b) => a + b), countWeighted(weights)];
-  if (weights.every(Number.isInteger) || Math.abs(total / rows - 1) < 0.01) return [];
+  const [total, rows] = [sumOf(weights), countWeighted(weights)];
+  if (areWhole(weights) || Math.abs(total / rows - 1) < 0.01) return [];
   const message =
     `The weights are not whole numbers, and the standard errors take their sum, ${brief(total)}, ` +
     `as the sample size. If that is ${counted(rows, 'row')}, scale them to sum to it.`;

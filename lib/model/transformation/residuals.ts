@@ -1,3 +1,4 @@
+import { finishNow } from '../../data/slices.js';
 import { counted, INSPECT, withCommas, wrapped } from '../../data/text.js';
 import { weightedRows } from '../../data/vectors.js';
 import { normalCumulativeHazard, normalDistribution, normalQuantile } from '../normal.js';
@@ -92,7 +93,7 @@ export class ResidualChecks {
   /** @internal */
   constructor(rows: ResidualRows) {
     const { residual } = rows;
-    const order = weightedRows(rows.weights).sort((a, b) => residual[a] - residual[b]);
+    const order = finishNow(weightedRows(rows.weights)).sort((a, b) => residual[a] - residual[b]);
     this.link = rows.link;
     this.residual = residual;
     this.censored = rows.censored;
@@ -105,7 +106,7 @@ export class ResidualChecks {
   /** A short summary, which `console.log` shows too. */
   toString(): string {
     const { shapiroWilk: normality, logRank: rank } = this;
-    const rows = weightedRows(this.weights);
+    const rows = finishNow(weightedRows(this.weights));
     const censored = rows.filter((row) => this.censored[row]).length;
     const [observed, expected] = [rank.observed, rank.expected].map(brief);
     return [

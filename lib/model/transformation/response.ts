@@ -1,3 +1,4 @@
+import { firstWhere } from '../../data/loops.js';
 import type { ResponseReader } from '../../data/responses.js';
 import { possiblyCensored, type Survival } from '../../data/survival.js';
 import { mismatch } from '../../errors.js';
@@ -10,10 +11,11 @@ export type CensoredResponse = ArrayLike<number> | Pick<Survival, 'time' | 'stat
 export const FAMILY = 'transformation';
 
 export function responseReader(scale: MonotoneSpline['scale']): ResponseReader {
-  return (y, weights, family) => {
-    const response = possiblyCensored(y, weights, family);
+  return function* (y, weights, family) {
+    const response = yield* possiblyCensored(y, weights, family);
     const { values } = response;
-    const row = weights.findIndex((weight, at) => scale === 'log' && weight > 0 && values[at] <= 0);
+    if (scale !== 'log') return response;
+    const row = yield* firstWhere(weights.length, (at) => weights[at] > 0 && values[at] <= 0);
     if (row < 0) return response;
     const name = values.length > weights.length ? 'y.time' : 'y';
     const requirement = 'be positive for scale: "log"';

@@ -3,6 +3,7 @@ import type { GraphRequest } from '../../addon/fused-protocol.js';
 import type { Label } from '../../data/labels.js';
 import { type Float64Matrix, readShaped } from '../../data/matrix.js';
 import { listOf, oneOf, optionReader, text } from '../../data/schema.js';
+import { finishNow } from '../../data/slices.js';
 import { isList, readNumbers } from '../../data/vectors.js';
 import { columnNamesOf, type Encoding } from '../../design/encoding.js';
 import { mismatch, SparsepathError } from '../../errors.js';
@@ -79,9 +80,9 @@ function namerOf({ names }: Pick<Settings, 'names'>, count: number): Namer | und
 
 function readSignal(y: unknown, rows: number, cols: number): Float64Matrix | undefined {
   if (y === undefined) return undefined;
-  if (!isList(y) || isList(y[0]) || cols > 1) return readShaped('y', y, rows, cols);
+  if (!isList(y) || isList(y[0]) || cols > 1) return finishNow(readShaped('y', y, rows, cols));
   if (y.length !== rows) throw mismatch('INVALID_INPUT', 'y', `have ${rows} entries`, y.length);
-  return { rows, cols, data: readNumbers('y', y, rows), order: 'column' };
+  return { rows, cols, data: finishNow(readNumbers('y', y, rows)), order: 'column' };
 }
 
 /** The edges between the positions that the model gives its nodes. */
@@ -101,7 +102,7 @@ function effectChart(
     throw new SparsepathError('INVALID_OPTION', 'edges needs points, to tell where the nodes are.');
   }
   const graph = edges === undefined ? undefined : readEdges(edges, model.nodes ?? count);
-  return mapChart(model, readShaped('points', points, count, 2), graph, 'Effects');
+  return mapChart(model, finishNow(readShaped('points', points, count, 2)), graph, 'Effects');
 }
 
 function panelChart(model: SpatiotemporalModel, settings: Settings): Chart {

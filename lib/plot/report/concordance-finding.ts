@@ -24,12 +24,14 @@ function concordanceOf({ folds, links, response, weights }: Forecasts): number {
     ...{ response, responseColumns: response.length / rows, outputs: 1 },
     ...{ weights, offset: new Float64Array(rows) },
     models: { intercepts: only(0), columns: only(0), coefficients: only(1) },
-    sets: folds.map((fold) => heldOut(fold, weights, { metric: 'concordance', keepsLinks: false })),
+    sets: folds.map((fold) =>
+      finishNow(heldOut(fold, weights, { metric: 'concordance', keepsLinks: false })),
+    ),
   };
   const scored = runSync(request, { threads: 1 }).map(({ scores }, label) => {
     return { label, rows: folds[label], scores };
   });
-  return averageFolds(weighScores(scored, weights)).mean[0];
+  return averageFolds(finishNow(weighScores(scored, weights))).mean[0];
 }
 
 /** How well a Cox model ranks the rows, unless some fold has no pair to rank. */

@@ -6,7 +6,7 @@ import { sessionFor } from '../../checkpoint/open.js';
 import { type SharingOptions, sharingEntries } from '../../checkpoint/options.js';
 import { oneOf, optionReader, positive } from '../../data/schema.js';
 import { finishGently } from '../../data/slices.js';
-import { countWeighted } from '../../data/vectors.js';
+import { areWhole, countWeighted } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import { prepare } from '../../estimators/estimator.js';
 import {
@@ -257,7 +257,7 @@ export async function fusedCriteria(
   );
   const { fitted, position } = leader.winner;
   const rivals = entries.filter((_, at) => at !== position && missed.has(at));
-  const isSizeDoubtful = run.sampleSize === undefined && !request.weights.every(Number.isInteger);
+  const isSizeDoubtful = run.sampleSize === undefined && !areWhole(request.weights);
   return new FusedCriteria({ problem, grid, fitted, position }, scale, [
     ...rivalWarning(rivals, request.tolerance),
     ...weightWarnings({ isSizeDoubtful, sampleSize: scale.sampleSize }),

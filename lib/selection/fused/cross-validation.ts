@@ -1,14 +1,14 @@
-import { sharingMatrix } from '../../addon/share.js';
 import * as v from 'valibot';
 import type { FusedResult } from '../../addon/fused-protocol.js';
 import type { Control } from '../../addon/run.js';
+import { sharingMatrix } from '../../addon/share.js';
 import { KeptFusedPaths } from '../../checkpoint/fused-path.js';
 import { foldsOf, fusedSubject, jobOf } from '../../checkpoint/job.js';
 import { sessionFor } from '../../checkpoint/open.js';
 import { type SharingOptions, sharingEntries } from '../../checkpoint/options.js';
 import type { Label } from '../../data/labels.js';
 import { oneOf, optionReader } from '../../data/schema.js';
-import { finishGently } from '../../data/slices.js';
+import { continueGently, finishGently } from '../../data/slices.js';
 import { Design } from '../../design/design.js';
 import { describeAll, SparsepathError } from '../../errors.js';
 import { prepare } from '../../estimators/estimator.js';
@@ -21,7 +21,7 @@ import type { FamilyName } from '../../model/families.js';
 import type { AnyFusedModel } from '../../model/fused/load.js';
 import { numberColumn } from '../../model/print.js';
 import type { Warning } from '../../model/warnings.js';
-import { averageRepeats, type Curve, choose, weighScores } from '../curve.js';
+import { averageRepeats, type Curve, choose, weighRepeats } from '../curve.js';
 import { coreMetric, METRIC_NAMES, METRICS, type Metric, signOf } from '../metrics.js';
 import { capitalised, metricName } from '../print.js';
 import { sideBySide } from '../side-by-side.js';
@@ -153,9 +153,7 @@ async function judge(
     control,
   );
   const curve = averageRepeats(
-    splits.repeats.map(({ length }, at) =>
-      weighScores(outcomes.slice(at * length, (at + 1) * length), request.weights),
-    ),
+    await continueGently(weighRepeats(splits.repeats, outcomes, request.weights), control.signal),
   );
   const converged = convergedIn(fitted).map((own, k) => own && outcomes.every(({ met }) => met[k]));
   const choice = choose(path, curve, signOf(metric));
@@ -178,14 +176,18 @@ export async function crossValidateFused(
   given: readonly unknown[],
 ): Promise<FusedCrossValidation> {
   const design = given.find((input) => input instanceof Design);
-  const run = alignedTo(design, readOptions(optionsAmong(given, estimator.traits)));
+  const run = readOptions(optionsAmong(given, estimator.traits));
   const { metric } = run;
   const work = estimator[prepare](given, { ...run, copy: run.copy ?? true });
   const { request, problem } = await finishGently(work, run.signal);
   if (problem.noFolds) throw new SparsepathError('INVALID_OPTION', problem.noFolds);
   coreMetric(metric, problem.family);
   const ranksRows = METRICS[metric].ranksRows === true;
-  const splits = makeSplits(run, problem.response, request.weights, ranksRows, problem.strata);
+  const aligned = await continueGently(alignedTo(design, run), run.signal);
+  const splits = await continueGently(
+    makeSplits(aligned, problem.response, request.weights, ranksRows, problem.strata),
+    run.signal,
+  );
   const control = { threads: run.threads, signal: run.signal };
   const session = await sessionFor(run, () =>
     jobOf('crossValidate', fusedSubject(estimator, request), run, foldsOf(splits)),
@@ -210,7 +212,9 @@ export async function crossValidateFused(
   const missedFolds = new Set<Label>();
   for (const [at, entry] of entries.entries()) {
     const fitted = await fitEntry(entry, tally.counting(request, control), kept);
-    const { curve, missed } = await sharingMatrix(request, () => judge(fitted, contest, tally, control));
+    const { curve, missed } = await sharingMatrix(request, () =>
+      judge(fitted, contest, tally, control),
+    );
     grid.push(curve);
     leader.offer(fitted, at, signOf(metric) * curve.mean[curve.bestIndex]);
     if (misses(fitted)) missedEntries.push(entry);

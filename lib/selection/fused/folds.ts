@@ -4,13 +4,14 @@ import { type Control, runAsync } from '../../addon/run.js';
 import type { FoldOutcome, KeptFusedPaths } from '../../checkpoint/fused-path.js';
 import type { Batch } from '../../checkpoint/spread.js';
 import { takeGently } from '../../checkpoint/steps.js';
+import { continueGently } from '../../data/slices.js';
+import { sumOf } from '../../data/vectors.js';
 import { familyRequest } from '../../estimators/family.js';
 import type { FusedProblem } from '../../estimators/fused/estimator.js';
 import type { AnyFusedModel } from '../../model/fused/load.js';
 import { trainingWeights } from '../folds.js';
 import type { Metric } from '../metrics.js';
 import { fittedAt } from '../run-folds.js';
-import { sumOf } from '../sample-size.js';
 import type { Splits } from '../splits.js';
 import { scorePath } from './score.js';
 import { type Entry, type Fitted, fitEntry } from './search.js';
@@ -64,7 +65,10 @@ export function foldFitter(
   const scoring = { family: scoringFamily(problem, fitted), metric };
   return (index, lane) => {
     const fit = async (values: Float64Array, control: Control): Promise<FoldOutcome> => {
-      const weights = trainingWeights(request.weights, folds[index]);
+      const weights = await continueGently(
+        trainingWeights(request.weights, folds[index]),
+        control.signal,
+      );
       const own = foldRequest({ ...request, lambda: values }, weights, problem);
       const trained: FusedResult = await runAsync(own, control);
       const held = { ...folds[index], ...scoring };

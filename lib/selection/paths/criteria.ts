@@ -1,6 +1,7 @@
 import type { PathResult } from '../../addon/path-protocol.js';
 import type { SharingOptions } from '../../checkpoint/options.js';
 import { counted, wrapped } from '../../data/text.js';
+import { sumOf } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import type { PathFitOptions } from '../../estimators/path-estimator.js';
 import type { Judgement } from '../../estimators/path-plan.js';
@@ -12,7 +13,6 @@ import { saturationWarning, weightWarnings } from '../criteria-warnings.js';
 import { criterionLabel, hasFixedDispersion } from '../criterion.js';
 import type { GridPoint } from '../grid.js';
 import { bestColumn, candidateLines } from '../print.js';
-import { sumOf } from '../sample-size.js';
 import { type ModelIn, PathChoice } from './choice.js';
 import type { PathEntrant } from './entrants.js';
 import { endWarnings } from './warnings.js';

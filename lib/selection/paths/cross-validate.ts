@@ -1,12 +1,12 @@
-import { sharingMatrix } from '../../addon/share.js';
 import * as v from 'valibot';
 import type { PathResult } from '../../addon/path-protocol.js';
 import type { Control } from '../../addon/run.js';
+import { sharingMatrix } from '../../addon/share.js';
 import { foldsOf, jobOf, regressionSubject } from '../../checkpoint/job.js';
 import { sessionFor } from '../../checkpoint/open.js';
 import { type SharingOptions, sharingEntries } from '../../checkpoint/options.js';
 import { flag, numberThat, oneOf, optionReader } from '../../data/schema.js';
-import { finishGently, type Sliced } from '../../data/slices.js';
+import { continueGently, finishGently, type Sliced } from '../../data/slices.js';
 import { SparsepathError } from '../../errors.js';
 import {
   type PathEstimator,
@@ -86,7 +86,7 @@ function* appointJudge(
   const scoring = { metric, keepsLinks: run.predictions };
   const ranksRows = METRICS[metric].ranksRows === true;
   if (!validation) {
-    const splits = makeSplits(run, first.response, first.request.weights, ranksRows);
+    const splits = yield* makeSplits(run, first.response, first.request.weights, ranksRows);
     return {
       ...splits,
       async judge(entrant, { fit, uncounted }, control) {
@@ -105,14 +105,17 @@ function* appointJudge(
     legend: { shared: { ...first.legend.shared, family: first.plan.readsAs.name } },
   };
   const set = yield* readValidation(validation, roles, trainedOn, run.copy ?? true);
-  const { verdict, ...splits } = validatorOf(set, scoring, ranksRows, run.seed);
+  const { verdict, ...splits } = yield* validatorOf(set, scoring, ranksRows, run.seed);
   return {
     ...splits,
     async judge(entrant, { fit }, control) {
       const { request } = entrant.training;
       const full = await fit(request, control);
       const score = scorerOf(entrant, set.data, trim);
-      return [full, await verdict((sets) => score([{ request, result: full }], sets, control))];
+      return [
+        full,
+        await verdict((sets) => score([{ request, result: full }], sets, control), control.signal),
+      ];
     },
   };
 }
@@ -122,7 +125,7 @@ export async function crossValidatePath(
   estimator: PathEstimator,
   [x, y, options]: readonly unknown[],
 ): Promise<PathCrossValidation> {
-  const run = alignedTo(x, readOptions(options));
+  const run = readOptions(options);
   const { threads, signal } = run;
   const entrants = await finishGently(prepareEntrants(estimator, x, y, run), signal);
   const [{ training: first }] = entrants;
@@ -132,7 +135,11 @@ export async function crossValidatePath(
     throw new SparsepathError('INVALID_OPTION', problem);
   }
   const roles = roleColumnsOf(x, y, run.weights);
-  const { judge, ...splits } = await finishGently(appointJudge(run, first, roles, metric), signal);
+  const aligned = await continueGently(alignedTo(x, run), signal);
+  const { judge, ...splits } = await continueGently(
+    appointJudge(aligned, first, roles, metric),
+    signal,
+  );
   const session = await sessionFor(run, () => {
     const subject = regressionSubject(estimator, x, first.request, first.plan.method);
     return jobOf('crossValidate', subject, run, foldsOf(splits));
@@ -148,7 +155,9 @@ export async function crossValidatePath(
   for (const [at, entrant] of entrants.entries()) {
     const uncounted = fitterFor(entrant, session?.journal, folds);
     const fitters = { fit: counted(uncounted), uncounted };
-    const [full, verdict] = await sharingMatrix(first.request, () => blaming(entrant, judge(entrant, fitters, { threads, signal })));
+    const [full, verdict] = await sharingMatrix(first.request, () =>
+      blaming(entrant, judge(entrant, fitters, { threads, signal })),
+    );
     const order = [...full.position.keys()].slice(0, full.reached);
     trials.push({ ...entrant, full, verdict, ...chooseAmong(order, verdict.curve, sign) });
     if (at === 0) continue;

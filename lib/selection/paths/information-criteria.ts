@@ -5,6 +5,7 @@ import { sessionFor } from '../../checkpoint/open.js';
 import { sharingEntries } from '../../checkpoint/options.js';
 import { oneOf, optionReader } from '../../data/schema.js';
 import { finishGently } from '../../data/slices.js';
+import { areWhole } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import { type PathEstimator, pathFitEntries } from '../../estimators/path-estimator.js';
 import type { UsualCriteriaOptions } from '../../estimators/stagewise/estimator.js';
@@ -58,7 +59,7 @@ export async function pathCriteria(
   const { weights } = first.request;
   const { sampleSize: given } = run as UsualCriteriaOptions;
   const { sampleSize } = sampleSizeOf(weights, given);
-  const isSizeDoubtful = given === undefined && !weights.every(Number.isInteger);
+  const isSizeDoubtful = given === undefined && !areWhole(weights);
   const requestOf = ({ training: { request, plan } }: PathEntrant): PathRequest => ({
     ...request,
     ...plan.criteria?.fields?.(run),

@@ -1,14 +1,15 @@
 // Models that are not linear in x are scored by their links: a table with a column for each model.
+
 import type { CheckedDense, HeldOut, Scores } from '../../addon/protocol.js';
 import type { StepChanges } from '../../addon/step-protocol.js';
+import { CALL_COST, eachIndex, fillWith, sumOver } from '../../data/loops.js';
 import type { Matrix } from '../../data/matrix.js';
 import { nextMatrixId } from '../../data/matrix-source.js';
-import type { Sliced } from '../../data/slices.js';
-import { allocate } from '../../data/vectors.js';
+import { inSlices, type Sliced } from '../../data/slices.js';
+import { allocate, numbersFrom, sumOf, weightedRows } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import type { AxisPath } from '../../model/axis-path.js';
 import { brief } from '../../model/warnings.js';
-import { sumOf } from '../sample-size.js';
 import type { PathEntrant } from './entrants.js';
 import type { FittedPath, ScoredRows } from './scoring.js';
 
@@ -32,7 +33,9 @@ function* linksOf(
   const { links } = result;
   if (request.isFold && links) {
     let count = 0;
-    const places = request.weights.map((weight) => (weight === 0 ? count++ : Number.NaN));
+    const places = yield* numbersFrom(request.weights.length, (row) =>
+      request.weights[row] === 0 ? count++ : Number.NaN,
+    );
     return (row, k) => links[Math.min(k, result.reached - 1) * count + places[row]];
   }
   const matrix = 'indptr' in x ? { ...x, format: x.order === 'row' ? 'csr' : 'csc' } : x;
@@ -47,32 +50,51 @@ export function* tabulateLinks(
   paths: readonly FittedPath[],
   sets: readonly HeldOut[],
 ): Sliced<LinkTable> {
-  const rows = Float64Array.from(new Set(sets.flatMap((set) => [...set.rows]))).sort();
+  const isHeld = new Uint8Array(data.x.rows);
+  for (const set of sets) {
+    yield* eachIndex(set.rows.length, (at) => {
+      isHeld[set.rows[at]] = 1;
+    });
+  }
+  const rows = yield* weightedRows(isHeld);
   const places = new Float64Array(data.x.rows);
-  for (const [at, row] of rows.entries()) places[row] = at;
+  yield* eachIndex(rows.length, (at) => {
+    places[rows[at]] = at;
+  });
   const { position } = paths[0].result;
   const table = allocate(Float64Array, rows.length * position.length);
   for (const [at, fitted] of paths.entries()) {
     const linkAt = yield* linksOf(entrant, data, fitted);
+    const own = paths.length === 1 ? rows : sets[at].rows;
     for (const k of position.keys()) {
-      for (const row of paths.length === 1 ? rows : sets[at].rows) {
-        const link = linkAt(row, k);
-        table[k * rows.length + places[row]] = link;
-        if (Number.isFinite(link)) continue;
-        const place = `${entrant.training.plan.axis} ${brief(position[k])}`;
-        throw new SparsepathError(
-          'NUMERICAL_RANGE',
-          `The link of held-out row ${row} is ${link} at ${place}.`,
-        );
-      }
+      yield* eachIndex(
+        own.length,
+        (place) => {
+          const row = own[place];
+          const link = linkAt(row, k);
+          table[k * rows.length + places[row]] = link;
+          if (Number.isFinite(link)) return;
+          const where = `${entrant.training.plan.axis} ${brief(position[k])}`;
+          throw new SparsepathError(
+            'NUMERICAL_RANGE',
+            `The link of held-out row ${row} is ${link} at ${where}.`,
+          );
+        },
+        2 * CALL_COST,
+      );
     }
-    yield;
   }
-  const kept = (values: Float64Array, columns = 1): Float64Array =>
-    Float64Array.from(
-      { length: rows.length * columns },
-      (_, at) => values[Math.floor(at / rows.length) * data.x.rows + rows[at % rows.length]],
+  const kept = (values: Float64Array, columns = 1): Sliced<Float64Array> =>
+    numbersFrom(
+      rows.length * columns,
+      (at) => values[Math.floor(at / rows.length) * data.x.rows + rows[at % rows.length]],
     );
+  const renumbered: HeldOut[] = [];
+  for (const set of sets)
+    renumbered.push({
+      ...set,
+      rows: yield* numbersFrom(set.rows.length, (at) => places[set.rows[at]]),
+    });
   return {
     data: {
       x: {
@@ -82,12 +104,12 @@ export function* tabulateLinks(
         data: table,
         order: 'column',
       },
-      response: kept(data.response, data.responseColumns),
+      response: yield* kept(data.response, data.responseColumns),
       responseColumns: data.responseColumns,
-      weights: kept(data.weights),
-      offset: kept(data.offset),
+      weights: yield* kept(data.weights),
+      offset: yield* kept(data.offset),
     },
-    sets: sets.map((set) => ({ ...set, rows: set.rows.map((row) => places[row]) })),
+    sets: renumbered,
   };
 }
 
@@ -103,25 +125,42 @@ export function columnByColumn(count: number): StepChanges {
   };
 }
 
+/** Of one row's deviance, beside copying a number. */
+const DEVIANCE_COST = 128;
+
 /** The scores of one path by its plan's own `deviances`. */
-export function meanDeviances(
+export function* meanDeviances(
   entrant: PathEntrant,
   fitted: FittedPath,
   { data, sets }: LinkTable,
-): Scores[] {
-  const { x, response, offset } = data;
-  const models = Array.from(pathOf(entrant, fitted), (model, k) => {
-    const links = offset.map((own, row) => own + x.data[k * x.rows + row]);
-    return { links, deviances: entrant.training.plan.deviances?.(model, links, response) ?? [] };
-  });
-  return sets.map(({ rows, weights, keepsLinks }) => ({
-    scores: Float64Array.from(
-      models,
-      ({ deviances }) =>
-        sumOf(weights.map((weight, at) => weight * deviances[rows[at]])) / sumOf(weights),
-    ),
-    links: Float64Array.from(
-      keepsLinks ? models.flatMap(({ links }) => Array.from(rows, (row) => links[row])) : [],
-    ),
+): Sliced<Scores[]> {
+  const { x, response, responseColumns, offset } = data;
+  const path = pathOf(entrant, fitted);
+  const scored = sets.map(({ rows, keepsLinks }) => ({
+    scores: new Float64Array(path.length),
+    links: allocate(Float64Array, keepsLinks ? path.length * rows.length : 0),
   }));
+  const deviances = allocate(Float64Array, x.rows);
+  for (let k = 0; k < path.length; k += 1) {
+    const model = path.at(k);
+    const links = yield* numbersFrom(x.rows, (row) => offset[row] + x.data[k * x.rows + row]);
+    yield* inSlices(x.rows, DEVIANCE_COST, (begin, end) => {
+      const part = new Float64Array((end - begin) * responseColumns);
+      for (let col = 0; col < responseColumns; col += 1) {
+        part.set(response.subarray(col * x.rows + begin, col * x.rows + end), col * (end - begin));
+      }
+      deviances.set(
+        entrant.training.plan.deviances?.(model, links.subarray(begin, end), part) ?? [],
+        begin,
+      );
+    });
+    for (const [set, { rows, weights, keepsLinks }] of sets.entries()) {
+      const total = yield* sumOver(rows.length, (at) => weights[at] * deviances[rows[at]]);
+      scored[set].scores[k] = total / sumOf(weights);
+      if (!keepsLinks) continue;
+      const kept = scored[set].links.subarray(k * rows.length, (k + 1) * rows.length);
+      yield* fillWith(kept, (at) => links[rows[at]]);
+    }
+  }
+  return scored;
 }

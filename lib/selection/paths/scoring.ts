@@ -2,7 +2,7 @@ import type { PathRequest, PathResult } from '../../addon/path-protocol.js';
 import type { HeldOut, Observations, Scores } from '../../addon/protocol.js';
 import { type Control, runAsync } from '../../addon/run.js';
 import type { StepResult, StepScoreRequest } from '../../addon/step-protocol.js';
-import { finishGently } from '../../data/slices.js';
+import { continueGently } from '../../data/slices.js';
 import { describeAll, mismatch } from '../../errors.js';
 import { familyRequest } from '../../estimators/family.js';
 import type { PathPlan } from '../../estimators/path-plan.js';
@@ -83,9 +83,9 @@ export function scorerOf(entrant: PathEntrant, data: ScoredRows, trim: number): 
       const paths = fitted.map(({ result }) => result as StepResult);
       return scoreChanges(plan, data, { paths, sets, trim }, control);
     }
-    const held = await finishGently(tabulateLinks(entrant, data, fitted, sets), control.signal);
+    const held = await continueGently(tabulateLinks(entrant, data, fitted, sets), control.signal);
     if (plan.deviances && sets[0].metric === 'deviance')
-      return meanDeviances(entrant, fitted[0], held);
+      return continueGently(meanDeviances(entrant, fitted[0], held), control.signal);
     const paths = [columnByColumn(held.data.x.cols)];
     return scoreChanges(plan, held.data, { paths, sets: held.sets, trim }, control);
   };

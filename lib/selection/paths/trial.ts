@@ -1,6 +1,8 @@
 import type { PathRequest, PathResult } from '../../addon/path-protocol.js';
+import type { HeldOut } from '../../addon/protocol.js';
 import type { Control } from '../../addon/run.js';
 import type { Label } from '../../data/labels.js';
+import { continueGently } from '../../data/slices.js';
 import { describe } from '../../errors.js';
 import type { PathTraining } from '../../estimators/path-plan.js';
 import { endsAtRest } from '../../model/endings.js';
@@ -74,7 +76,8 @@ export async function fitWithout(
   fit: Fitter,
   control: Control,
 ): Promise<FittedPath> {
-  const request = { ...shared, weights: trainingWeights(shared.weights, fold) };
+  const weights = await continueGently(trainingWeights(shared.weights, fold), control.signal);
+  const request = { ...shared, weights };
   const result = await fit(request, control, fold).catch((error: unknown) => {
     throw located(error, `fold ${describe(fold.label)}`);
   });
@@ -104,7 +107,9 @@ export async function judgeFolds(
         (at, lane) => fitWithout(folds[at], shared, fit, lane),
         lanes,
       );
-      const sets = folds.map(({ rows }) => heldOut(rows, request.weights, scoring));
+      const sets: HeldOut[] = [];
+      for (const { rows } of folds)
+        sets.push(await continueGently(heldOut(rows, request.weights, scoring), lanes.signal));
       const scores = await score(paths, sets, lanes);
       return paths.map(({ result: path }, at) => {
         const reached = endsAtRest(path) ? positions.length : path.reached;
@@ -115,7 +120,7 @@ export async function judgeFolds(
   );
   const results = judged.flat();
   return {
-    ...foldVerdict(splits, results, request, scoring),
+    ...(await continueGently(foldVerdict(splits, results, request, scoring), control.signal)),
     fits: results.map(({ label, gap }) => ({ label, gap })),
     shortFolds: results.flatMap(({ label, reached }) =>
       reached <= last ? { label, reached } : [],

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import type { Control } from '../../addon/run.js';
 import type { StepRequest } from '../../addon/step-protocol.js';
 import { positive } from '../../data/schema.js';
-import { finishGently } from '../../data/slices.js';
+import { continueGently } from '../../data/slices.js';
 import { countWeighted } from '../../data/vectors.js';
 import { SparsepathError } from '../../errors.js';
 import { prepare } from '../../estimators/estimator.js';
@@ -25,7 +25,7 @@ async function fullVariance(
   }
   const matrix = 'indptr' in x ? { ...x, format: x.order === 'row' ? 'csr' : 'csc' } : x;
   const work = new Lasso()[prepare](matrix, response, { weights, offset, seed }, false);
-  const { request } = await finishGently(work, control.signal);
+  const { request } = await continueGently(work, control.signal);
   const full = await leastSquares(request, control);
   if (full.gap[0] > request.tolerance) return 'did not converge';
   return noiseVariance(full, sampleSize, 1) ?? 'leaves no residuals';

@@ -1,6 +1,8 @@
 import * as v from 'valibot';
+import { CALL_COST, eachIndex, fillWith, firstWhere } from '../../data/loops.js';
 import { explain, listOf } from '../../data/schema.js';
-import { isList } from '../../data/vectors.js';
+import type { Sliced } from '../../data/slices.js';
+import { isList, numbersFrom } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import type { FamilySettings } from '../../estimators/family.js';
 import { FAMILIES } from '../../model/families.js';
@@ -48,19 +50,19 @@ export function cellName(shape: readonly number[], cell: number): string {
   return `cell [${indices.join(', ')}]`;
 }
 
-export function readCells(
+export function* readCells(
   given: unknown,
   shape: readonly number[],
   family: FamilySettings,
   settings: { readonly weights?: unknown; readonly offset?: unknown; readonly exposure?: unknown },
-): Cells {
+): Sliced<Cells> {
   const nameOf = (cell: number): string => cellName(shape, cell);
   const places = (mayLack: Places['mayLack']): Places => ({
     count: productOf(shape),
     nameOf,
     mayLack,
   });
-  const y = readEach(
+  const y = yield* readEach(
     'y',
     given,
     places(() => true),
@@ -69,16 +71,18 @@ export function readCells(
   const own =
     settings.weights === undefined
       ? undefined
-      : readEach('weights', settings.weights, places(isMissing), 0);
-  const weights = y.map((_, cell) => (isMissing(cell) ? 0 : (own?.[cell] ?? 1)));
-  const offset = readOffsets(
+      : yield* readEach('weights', settings.weights, places(isMissing), 0);
+  const weights = yield* numbersFrom(y.length, (cell) =>
+    isMissing(cell) ? 0 : (own?.[cell] ?? 1),
+  );
+  const offset = yield* readOffsets(
     settings,
     linkOf(family.name, family),
     places((cell) => weights[cell] === 0),
   );
   const isShare = FAMILIES[family.name].predicts === 'probability';
-  for (let cell = 0; cell < y.length; cell += 1) {
-    if (weights[cell] === 0) continue;
+  yield* eachIndex(y.length, (cell) => {
+    if (weights[cell] === 0) return;
     const isUnexposed = offset?.[cell] === -Infinity;
     if (isUnexposed ? y[cell] !== 0 : isShare && (y[cell] < 0 || y[cell] > 1)) {
       const requirement = isUnexposed
@@ -87,8 +91,9 @@ export function readCells(
       throw mismatch('INVALID_RESPONSE', 'y', requirement, y[cell], nameOf(cell));
     }
     if (isUnexposed) weights[cell] = 0;
-  }
-  if (weights.some((weight) => weight > 0)) return { y, weights, offset };
+  });
+  if ((yield* firstWhere(y.length, (cell) => weights[cell] > 0)) >= 0)
+    return { y, weights, offset };
   throw new SparsepathError(
     'INVALID_INPUT',
     'y has no cell to fit: each is missing, or has no weight or exposure.',
@@ -96,14 +101,21 @@ export function readCells(
 }
 
 /** For each cell, the number of the block that it lies in. */
-export function blockLabels(shape: readonly number[], sides: readonly number[]): Int32Array {
-  return new Int32Array(productOf(shape)).map((_, cell) => {
-    let [label, stride, rest] = [0, 1, cell];
-    for (let at = 0; at < shape.length; at += 1) {
-      label += stride * Math.floor((rest % shape[at]) / sides[at]);
-      stride *= Math.ceil(shape[at] / sides[at]);
-      rest = Math.floor(rest / shape[at]);
-    }
-    return label;
-  });
+export function* blockLabels(
+  shape: readonly number[],
+  sides: readonly number[],
+): Sliced<Int32Array> {
+  return yield* fillWith(
+    new Int32Array(productOf(shape)),
+    (cell) => {
+      let [label, stride, rest] = [0, 1, cell];
+      for (let at = 0; at < shape.length; at += 1) {
+        label += stride * Math.floor((rest % shape[at]) / sides[at]);
+        stride *= Math.ceil(shape[at] / sides[at]);
+        rest = Math.floor(rest / shape[at]);
+      }
+      return label;
+    },
+    CALL_COST * 2 * shape.length,
+  );
 }

@@ -1,5 +1,7 @@
+import { fillWith, itemsWhere } from '../../data/loops.js';
+import type { Sliced } from '../../data/slices.js';
 import { counted, INSPECT, withCommas, wrapped } from '../../data/text.js';
-import { countWeighted } from '../../data/vectors.js';
+import { countWeighted, numbersFrom, repeated } from '../../data/vectors.js';
 import { MEANS } from '../../model/links.js';
 import type { Path } from '../../model/path.js';
 import { percent, warningLines } from '../../model/print.js';
@@ -19,17 +21,19 @@ const SEEN_SHARE = 0.05;
 /** The splines sum to 1 in each cell. A fill is in doubt once unseen ones make up this much. */
 const UNSEEN_SHARE = 0.1;
 
-function unsupportedCells(bands: readonly Band[], weights: Float64Array): Int32Array {
+function* unsupportedCells(bands: readonly Band[], weights: Float64Array): Sliced<Int32Array> {
   if (!weights.includes(0)) return new Int32Array(0);
-  const whole = toCoefficients(
+  const cells = weights.length;
+  const whole = yield* toCoefficients(bands, yield* repeated(1, cells));
+  const seen = yield* toCoefficients(
     bands,
-    weights.map(() => 1),
+    yield* numbersFrom(cells, (cell) => Math.sign(weights[cell])),
   );
-  const seen = toCoefficients(bands, weights.map(Math.sign));
   const isUnseen = seen.map((own, at) => Number(own < Math.min(SEEN_SHARE * whole[at], 1)));
-  const shares = toCells(bands, isUnseen);
-  return Int32Array.from(shares.keys()).filter(
-    (cell) => weights[cell] === 0 && shares[cell] > UNSEEN_SHARE,
+  const shares = yield* toCells(bands, isUnseen);
+  const all = yield* fillWith(new Int32Array(cells), (cell) => cell);
+  return new Int32Array(
+    yield* itemsWhere(all, (cell) => weights[cell] === 0 && shares[cell] > UNSEEN_SHARE),
   );
 }
 
@@ -63,22 +67,17 @@ export class SmoothedArray<Chosen extends Choice | undefined = Choice | undefine
 
   /** @internal */
   constructor(
-    axes: readonly SplineAxis[],
-    bands: readonly Band[],
-    { y, weights, offset }: Cells,
+    { model, fitted, filled, unsupported }: Surface,
+    weights: Float64Array,
     path: Path,
     choice: Chosen,
   ) {
     const index = choice?.bestIndex ?? 0;
-    const model = new SmoothModel(path.at(index), axes);
-    const meanAt = MEANS[linkOf(model.family, model.parameters)];
-    this.fitted = toCells(bands, model.coefficients).map((own, cell) =>
-      meanAt(own + model.intercept + (offset?.[cell] ?? 0)),
-    );
-    this.filled = y.map((own, cell) => (Number.isNaN(own) ? this.fitted[cell] : own));
+    this.fitted = fitted;
+    this.filled = filled;
     this.model = model;
     this.choice = choice;
-    this.unsupported = unsupportedCells(bands, weights);
+    this.unsupported = unsupported;
     this.devianceExplained = path.devianceExplained[index];
     this.converged = path.converged[index];
     this.warnings = [...(choice ?? path).warnings, ...holeWarnings(this.unsupported, model.shape)];
@@ -117,4 +116,27 @@ export class SmoothedArray<Chosen extends Choice | undefined = Choice | undefine
   [INSPECT](): string {
     return this.toString();
   }
+}
+
+type Surface = Pick<SmoothedArray, 'model' | 'fitted' | 'filled' | 'unsupported'>;
+
+/** @internal The array by the chosen model of a path, or by its only one. */
+export function* smoothed<Chosen extends Choice | undefined>(
+  axes: readonly SplineAxis[],
+  bands: readonly Band[],
+  { y, weights, offset }: Cells,
+  path: Path,
+  choice: Chosen,
+): Sliced<SmoothedArray<Chosen>> {
+  const model = new SmoothModel(path.at(choice?.bestIndex ?? 0), axes);
+  const meanAt = MEANS[linkOf(model.family, model.parameters)];
+  const links = yield* toCells(bands, model.coefficients);
+  const fitted = yield* fillWith(links, (cell) =>
+    meanAt(links[cell] + model.intercept + (offset?.[cell] ?? 0)),
+  );
+  const filled = yield* numbersFrom(y.length, (cell) =>
+    Number.isNaN(y[cell]) ? fitted[cell] : y[cell],
+  );
+  const unsupported = yield* unsupportedCells(bands, weights);
+  return new SmoothedArray({ model, fitted, filled, unsupported }, weights, path, choice);
 }

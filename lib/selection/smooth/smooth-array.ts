@@ -1,12 +1,15 @@
 import * as v from 'valibot';
 import type { Control } from '../../addon/run.js';
 import type { SharingOptions } from '../../checkpoint/options.js';
+import { distinctLabels } from '../../data/labels.js';
+import { itemsWhere } from '../../data/loops.js';
 import { isRecord, listOf, oneOrListOf, optionReader } from '../../data/schema.js';
-import { countWeighted } from '../../data/vectors.js';
+import { continueGently, finishGently, type Sliced } from '../../data/slices.js';
+import { countWeighted, numbersFrom } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import { ElasticNet, type ElasticNetOptions } from '../../estimators/elastic-net.js';
 import type { FamilyOption } from '../../estimators/family.js';
-import { type FitOptions, share } from '../../estimators/options.js';
+import { type FitOptions, fitEntries, share } from '../../estimators/options.js';
 import { side } from '../../model/saved.js';
 import { bandAt } from '../../model/smooth/basis.js';
 import { SMOOTH_FAMILIES } from '../../model/smooth/model.js';
@@ -18,7 +21,7 @@ import type { CrossValidation } from '../cross-validation.js';
 import { informationCriteria } from '../information-criteria.js';
 import { type AxisOptions, axisEntries, forEachAxis, makeAxes, matrixOf } from './axes.js';
 import { blockLabels, readCells, readShape } from './cells.js';
-import { SmoothedArray } from './result.js';
+import { type SmoothedArray, smoothed } from './result.js';
 
 // These options are passed on, and checked by those who take them.
 const OF_ESTIMATOR = [
@@ -66,6 +69,7 @@ const readOptions = optionReader('smoothArray', {
     v.OptionalSchema<v.UnknownSchema, undefined>
   >),
   ...axisEntries,
+  signal: fitEntries.signal,
   ...offsetEntries,
   blocks: v.optional(oneOrListOf(side)),
 });
@@ -124,16 +128,20 @@ async function withLongEnoughGrid(
   return estimatorOf(settings, { lambdaMinRatio: Math.min(1e-4, SLIGHT_RIDGE / x.cols / top) });
 }
 
-function foldOptions(settings: Settings, shape: readonly number[], weights: Float64Array): object {
+function* foldOptions(
+  settings: Settings,
+  shape: readonly number[],
+  weights: Float64Array,
+): Sliced<object> {
   const { blocks, folds } = settings;
   if (typeof folds === 'object')
     refuseBeside('a label for each cell in folds', settings, ['blocks']);
   const groups =
     blocks === undefined
       ? undefined
-      : blockLabels(shape, forEachAxis('blocks', blocks, shape.length));
+      : yield* blockLabels(shape, forEachAxis('blocks', blocks, shape.length));
   const units = groups
-    ? new Set(groups.filter((_, cell) => weights[cell] > 0)).size
+    ? (yield* distinctLabels(yield* itemsWhere(groups, (_, cell) => weights[cell] > 0))).size
     : countWeighted(weights);
   if (groups && units < 2) {
     throw mismatch('INVALID_OPTION', 'blocks', 'cut the data into two blocks or more', units);
@@ -169,16 +177,20 @@ export async function smoothArray(
   const settings = readOptions(options);
   const { family, lambda, l1Ratio, ridge, penalty } = estimatorOf(settings).options;
   const axes = makeAxes(shape, settings);
-  const cells = readCells(values, shape, family, settings);
+  const { signal } = settings;
+  const cells = await finishGently(readCells(values, shape, family, settings), signal);
   const { weights } = cells;
   const bands = axes.map((axis) => bandAt(axis, axis.coordinates));
   const x = matrixOf(bands);
-  const masked = (all: Float64Array): Float64Array =>
-    all.map((own, cell) => (weights[cell] > 0 ? own : 0));
-  const y = masked(cells.y);
+  const masked = (all: Float64Array): Promise<Float64Array> =>
+    continueGently(
+      numbersFrom(all.length, (cell) => (weights[cell] > 0 ? all[cell] : 0)),
+      signal,
+    );
+  const y = await masked(cells.y);
   const cellRun = {
     weights,
-    offset: cells.offset && masked(cells.offset),
+    offset: cells.offset && (await masked(cells.offset)),
     ...pick(settings, OF_RUN),
   };
   const estimator = await withLongEnoughGrid(settings, x, y, cellRun);
@@ -192,14 +204,17 @@ export async function smoothArray(
       'blocks',
       'criterion',
     ]);
-    return new SmoothedArray(axes, bands, cells, await estimator.fit(x, y, run), undefined);
+    return continueGently(
+      smoothed(axes, bands, cells, await estimator.fit(x, y, run), undefined),
+      signal,
+    );
   }
   if (settings.criterion === undefined) {
     const cv = await crossValidate(estimator, x, y, {
       ...run,
-      ...foldOptions(settings, shape, weights),
+      ...(await continueGently(foldOptions(settings, shape, weights), signal)),
     });
-    return new SmoothedArray(axes, bands, cells, cv.path, cv);
+    return continueGently(smoothed(axes, bands, cells, cv.path, cv), signal);
   }
   refuseBeside('criterion, which holds no cells out', settings, [...OF_FOLDS, 'blocks']);
   const judged = await informationCriteria(estimator, x, y, {
@@ -210,5 +225,5 @@ export async function smoothArray(
     // A mean of many points is one precise observation, as its spread within the cell is lost.
     sampleSize: hasFixedDispersion(family.name) ? undefined : countWeighted(weights),
   });
-  return new SmoothedArray(axes, bands, cells, judged.path, judged);
+  return continueGently(smoothed(axes, bands, cells, judged.path, judged), signal);
 }

@@ -64,6 +64,9 @@ function(link_as_addon target)
     # The static OpenBLAS is steered through these calls, in native/kernels/openblas_*.cpp.
     target_link_options(${target} PRIVATE LINKER:--wrap=getenv
       LINKER:--wrap=blas_memory_alloc,--wrap=blas_memory_free)
+    # Its LAPACK checks for cancellation at these, in native/kernels/lapack_checks.cpp.
+    target_link_options(${target} PRIVATE
+      LINKER:--wrap=dgemm_,--wrap=dsyrk_,--wrap=dsyr2k_,--wrap=dgemv_,--wrap=dcopy_,--wrap=dlaed4_)
     # These are operator new, which native/runtime/headroom.cpp holds to the process's limits.
     target_link_options(${target} PRIVATE LINKER:--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
   endif()

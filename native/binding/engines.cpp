@@ -5,6 +5,7 @@
 #include "binding/kernel_regression_task.hpp"
 #include "binding/selector_task.hpp"
 #include "binding/step_task.hpp"
+#include "runtime/cancellation.hpp"
 
 namespace sparsepath {
 namespace {
@@ -49,6 +50,7 @@ std::unique_ptr<Task> readTask(const Fields& request) {
 }  // namespace
 
 Reply performTask(const Fields& request, Team& team, Host& host) {
+  const Membership membership(team);
   const std::unique_ptr<Task> task = readTask(request);
   task->run(team, host);
   return task->result();

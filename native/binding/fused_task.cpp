@@ -1,12 +1,14 @@
 #include "binding/fused_task.hpp"
 
 #include "binding/note_list.hpp"
+#include "runtime/cancellation.hpp"
 
 namespace sparsepath {
 namespace {
 
 IndexList readEnds(const Fields& fields, const char* name, const Graph& graph) {
   const auto ends = fields.view<std::int32_t>(name, graph.edges());
+  checkCancelled();
   IndexList nodes(ends.begin(), ends.end());
   const auto isNode = [&](Index node) { return node >= 0 && node < graph.nodes; };
   Fields::require(std::all_of(nodes.begin(), nodes.end(), isNode), "edges");

@@ -5,6 +5,7 @@
 #include "binding/failure.hpp"
 #include "binding/javascript.hpp"
 #include "runtime/buffer.hpp"
+#include "runtime/headroom.hpp"
 
 namespace sparsepath {
 namespace {
@@ -19,6 +20,7 @@ constexpr bool kIsTypedArray =
 template <class Item>
 Napi::TypedArrayOf<Item> allocateArray(Napi::Env env, const std::vector<Item>& items) {
   if (length(items) < kSliceEntries) return Napi::TypedArrayOf<Item>::New(env, items.size());
+  requireAddressSpace(static_cast<double>(items.size() * sizeof(Item)));
   // Without memory, Node-API would end the process, whereas the constructor throws.
   const char* const name = std::is_same_v<Item, double> ? "Float64Array" : "Int32Array";
   const auto constructor = env.Global().Get(name).As<Napi::Function>();

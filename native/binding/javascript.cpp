@@ -1,7 +1,5 @@
 #include "binding/javascript.hpp"
 
-#include <system_error>
-
 #include "runtime/thread.hpp"
 
 namespace sparsepath {
@@ -95,7 +93,7 @@ Vector askListener(Napi::Function listener, Values response, Values links) {
 void releaseAside(std::shared_ptr<void> memory) {
   try {
     startThread([own = std::move(memory)]() mutable { own.reset(); }).detach();
-  } catch (const std::system_error&) {
+  } catch (const std::exception&) {
     // With no thread to be had, the memory has been given back here.
     return;
   }

@@ -5,6 +5,9 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 
+#include "kernels/blocked_blas.hpp"
+#include "runtime/buffer.hpp"
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 
 // OpenBLAS ships no C interface to LAPACK. Fortran takes each string's length last.
@@ -12,7 +15,9 @@
 extern "C" {
 void dpotrf_(const char* triangle, const blasint* size, double* a, const blasint* stride,
              blasint* info, std::size_t);
-void dpotri_(const char* triangle, const blasint* size, double* a, const blasint* stride,
+void dtrtri_(const char* triangle, const char* diagonal, const blasint* size, double* a,
+             const blasint* stride, blasint* info, std::size_t, std::size_t);
+void dlauum_(const char* triangle, const blasint* size, double* a, const blasint* stride,
              blasint* info, std::size_t);
 void dpstrf_(const char* triangle, const blasint* size, double* a, const blasint* stride,
              blasint* pivots, blasint* rank, const double* tolerance, double* work, blasint* info,
@@ -30,17 +35,12 @@ namespace {
 /** Up to this size Eigen, which has no set-up cost, is faster than LAPACK. */
 constexpr Index kSmallMatrix = 24;
 constexpr Index kFewRows = 3;
+/** OpenBLAS cannot be stopped while it factors or inverts, so it gets no larger side. */
+constexpr Index kLargestAtOnce = 1024;
 
 using EigenView = Eigen::Map<Eigen::MatrixXd, 0, Eigen::OuterStride<>>;
 
 EigenView toEigen(MatrixView a) { return {a.data, a.rows, a.cols, Eigen::OuterStride<>(a.stride)}; }
-
-blasint narrow(Index size) {
-  if (size > std::numeric_limits<blasint>::max()) {
-    throw Error("OUT_OF_MEMORY", "A dense matrix is too large to factorise.");
-  }
-  return static_cast<blasint>(size);
-}
 
 bool decomposeWithEigen(MatrixView a, Vector& values) {
   using Small = Eigen::Matrix<double, -1, -1, 0, kSmallMatrix, kSmallMatrix>;
@@ -51,11 +51,11 @@ bool decomposeWithEigen(MatrixView a, Vector& values) {
 }
 
 bool decomposeWithLapack(MatrixView a, Vector& values) {
-  const blasint size = narrow(a.rows);
-  const blasint stride = narrow(a.stride);
-  const blasint workSize = narrow(1 + 70 * a.rows + 2 * a.rows * a.rows);
-  const blasint integerWorkSize = narrow(3 + 5 * a.rows);
-  Vector work(workSize);
+  const blasint size = toBlasSize(a.rows);
+  const blasint stride = toBlasSize(a.stride);
+  const blasint workSize = toBlasSize(1 + 70 * a.rows + 2 * a.rows * a.rows);
+  const blasint integerWorkSize = toBlasSize(3 + 5 * a.rows);
+  const Buffer<double> work(workSize);
   std::vector<blasint> integerWork(integerWorkSize);
   blasint info = 0;
   dsyevd_("V", "L", &size, a.data, &stride, values.data(), work.data(), &workSize,
@@ -63,11 +63,66 @@ bool decomposeWithLapack(MatrixView a, Vector& values) {
   return info == 0;
 }
 
+/** An upper triangle, as two triangles and the corner between them. */
+struct UpperBlocks {
+  explicit UpperBlocks(MatrixView upper)
+      : first(upper.block({0, upper.rows / 2}, {0, upper.rows / 2})),
+        corner(upper.block({0, first.rows}, {first.rows, upper.rows})),
+        second(upper.block({first.rows, upper.rows}, {first.rows, upper.rows})) {}
+
+  MatrixView first;
+  MatrixView corner;
+  MatrixView second;
+};
+
+// NOLINTBEGIN(misc-no-recursion)
+void invertUpper(MatrixView upper) {
+  if (upper.rows <= kLargestAtOnce) {
+    checkCancelled();
+    const blasint size = toBlasSize(upper.rows);
+    const blasint stride = toBlasSize(upper.stride);
+    blasint info = 0;
+    dtrtri_("U", "N", &size, upper.data, &stride, &info, 1, 1);
+    return;
+  }
+  // The corner C becomes -inv(U1) C inv(U2).
+  const auto [first, corner, second] = UpperBlocks(upper);
+  solveTriangleInPieces(FactorSide::left, {{first}, StoredHalf::upper}, corner);
+  solveTriangleInPieces(FactorSide::right, {{second}, StoredHalf::upper}, corner);
+  toEigen(corner) *= -1;
+  invertUpper(first);
+  invertUpper(second);
+}
+
+/** Replaces U with the upper triangle of UU'. */
+void squareUpper(MatrixView upper) {
+  if (upper.rows <= kLargestAtOnce) {
+    checkCancelled();
+    const blasint size = toBlasSize(upper.rows);
+    const blasint stride = toBlasSize(upper.stride);
+    blasint info = 0;
+    dlauum_("U", &size, upper.data, &stride, &info, 1);
+    return;
+  }
+  const auto [first, corner, second] = UpperBlocks(upper);
+  squareUpper(first);
+  addSquareInPieces(1, {corner}, StoredHalf::upper, first);
+  multiplyTriangleInPieces(FactorSide::right, {{second, true}, StoredHalf::upper}, corner);
+  squareUpper(second);
+}
+// NOLINTEND(misc-no-recursion)
+
 }  // namespace
 
+// NOLINTBEGIN(misc-no-recursion)
 bool factorCholesky(MatrixView a) {
-  const blasint size = narrow(a.rows);
-  const blasint stride = narrow(a.stride);
+  if (a.rows > kLargestAtOnce) {
+    const Range first{0, a.rows / 2};
+    return factorCholesky(a.block(first, first)) && extendCholesky(a, first.end);
+  }
+  checkCancelled();
+  const blasint size = toBlasSize(a.rows);
+  const blasint stride = toBlasSize(a.stride);
   blasint info = 0;
   dpotrf_("L", &size, a.data, &stride, &info, 1);
   return info == 0;
@@ -75,8 +130,8 @@ bool factorCholesky(MatrixView a) {
 
 void solveCholesky(MatrixView lower, MutableValues b) {
   for (const CBLAS_TRANSPOSE pass : {CblasNoTrans, CblasTrans}) {
-    cblas_dtrsv(CblasColMajor, CblasLower, pass, CblasNonUnit, narrow(lower.rows), lower.data,
-                narrow(lower.stride), b.data(), 1);
+    cblas_dtrsv(CblasColMajor, CblasLower, pass, CblasNonUnit, toBlasSize(lower.rows), lower.data,
+                toBlasSize(lower.stride), b.data(), 1);
   }
 }
 
@@ -84,26 +139,24 @@ bool extendCholesky(MatrixView lower, Index known) {
   const Range added{known, lower.rows};
   const MatrixView border = lower.block(added, {0, known});
   const MatrixView corner = lower.block(added, added);
-  const blasint stride = narrow(lower.stride);
+  const blasint stride = toBlasSize(lower.stride);
   if (known > 0 && added.size() <= kFewRows) {
     // BLAS would copy all of L first.
     Vector row(known);
     for (Index k = 0; k < border.rows; ++k) {
       for (Index col = 0; col < known; ++col) row[col] = border(k, col);
-      cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, narrow(known), lower.data,
-                  stride, row.data(), 1);
+      cblas_dtrsv(CblasColMajor, CblasLower, CblasNoTrans, CblasNonUnit, toBlasSize(known),
+                  lower.data, stride, row.data(), 1);
       for (Index col = 0; col < known; ++col) border(k, col) = row[col];
     }
   } else if (known > 0) {
-    cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
-                narrow(added.size()), narrow(known), 1, lower.data, stride, border.data, stride);
+    const BlasOperand factor{lower.block({0, known}, {0, known}), true};
+    solveTriangleInPieces(FactorSide::right, {factor, StoredHalf::lower}, border);
   }
-  if (known > 0) {
-    cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, narrow(added.size()), narrow(known), -1,
-                border.data, stride, 1, corner.data, stride);
-  }
+  if (known > 0) addSquareInPieces(-1, {border}, StoredHalf::lower, corner);
   return factorCholesky(corner);
 }
+// NOLINTEND(misc-no-recursion)
 
 void keepInCholesky(MatrixView lower, Indices kept) {
   const Index size = length(kept);
@@ -117,13 +170,14 @@ void keepInCholesky(MatrixView lower, Indices kept) {
   }
   // Each row now reaches as far as column kept[row]. Rotate away what lies beyond the diagonal.
   for (Index row = first; row < size; ++row) {
+    checkCancelled();
     for (Index col = kept[row]; col > row; --col) {
       const double left = lower(row, col - 1);
       const double right = lower(row, col);
       const double radius = std::hypot(left, right);
       if (radius == 0) continue;
-      cblas_drot(narrow(size - row), &lower(row, col - 1), 1, &lower(row, col), 1, left / radius,
-                 right / radius);
+      cblas_drot(toBlasSize(size - row), &lower(row, col - 1), 1, &lower(row, col), 1,
+                 left / radius, right / radius);
     }
   }
 }
@@ -140,8 +194,8 @@ Vector equilibrate(MatrixView a) {
 }
 
 Pivots factorPivoted(MatrixView a, double leastPivot) {
-  const blasint size = narrow(a.rows);
-  const blasint stride = narrow(a.stride);
+  const blasint size = toBlasSize(a.rows);
+  const blasint stride = toBlasSize(a.stride);
   std::vector<blasint> pivots(a.rows);
   std::iota(pivots.begin(), pivots.end(), 1);
   Vector work(2 * a.rows);
@@ -154,10 +208,8 @@ Pivots factorPivoted(MatrixView a, double leastPivot) {
 }
 
 void invertFromUpperFactor(MatrixView upper) {
-  const blasint size = narrow(upper.rows);
-  const blasint stride = narrow(upper.stride);
-  blasint info = 0;
-  dpotri_("U", &size, upper.data, &stride, &info, 1);
+  invertUpper(upper);
+  squareUpper(upper);
 }
 
 MatrixView rankRevealingRoot(MatrixView a, Vector& storage) {
@@ -187,27 +239,35 @@ Vector decomposeSymmetric(MatrixView a) {
 }
 
 void addInnerProducts(MatrixView a, MatrixView out) {
-  cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, narrow(a.cols), narrow(a.rows), 1, a.data,
-              narrow(a.stride), 1, out.data, narrow(out.stride));
+  addSquareInPieces(1, {a, true}, StoredHalf::upper, out);
 }
 
 void innerProducts(FloatMatrixView a, float* out) {
-  cblas_ssyrk(CblasColMajor, CblasUpper, CblasTrans, narrow(a.cols), narrow(a.rows), 1, a.data,
-              narrow(a.stride), 0, out, narrow(a.cols));
+  const blasint stride = toBlasSize(a.stride);
+  const auto width = static_cast<Index>(kBlasPieceWork / static_cast<double>(1 + a.rows * a.cols));
+  const Index panels = ceilDiv(a.cols, std::max<Index>(2 * width, 128));
+  for (Index panel = 0; panel < panels; ++panel) {
+    checkCancelled();
+    const Range cols = pieceOf(a.cols, panels, panel);
+    const float* const own = a.data + cols.begin * a.stride;
+    float* const top = out + cols.begin * a.cols;
+    cblas_ssyrk(CblasColMajor, CblasUpper, CblasTrans, toBlasSize(cols.size()), toBlasSize(a.rows),
+                1, own, stride, 0, top + cols.begin, toBlasSize(a.cols));
+    if (panel == 0) continue;
+    cblas_sgemm(CblasColMajor, CblasTrans, CblasNoTrans, toBlasSize(cols.begin),
+                toBlasSize(cols.size()), toBlasSize(a.rows), 1, a.data, stride, own, stride, 0, top,
+                toBlasSize(a.cols));
+  }
 }
 
 void addProduct(MatrixView a, MatrixView b, MatrixView out) {
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, narrow(out.rows), narrow(out.cols),
-              narrow(b.rows), 1, a.data, narrow(a.stride), b.data, narrow(b.stride), 1, out.data,
-              narrow(out.stride));
+  multiplyInPieces(1, {a}, {b}, 1, out);
 }
 
 void multiply(MatrixView a, Transposed transposed, MatrixView b, MatrixView out) {
   const bool flip = transposed == Transposed::yes;
   if (std::max({a.rows, a.cols, b.cols}) > kSmallMatrix) {
-    cblas_dgemm(CblasColMajor, flip ? CblasTrans : CblasNoTrans, CblasNoTrans, narrow(out.rows),
-                narrow(out.cols), narrow(b.rows), 1, a.data, narrow(a.stride), b.data,
-                narrow(b.stride), 0, out.data, narrow(out.stride));
+    multiplyInPieces(1, {a, flip}, {b}, 0, out);
   } else if (flip) {
     toEigen(out).noalias() = toEigen(a).transpose().lazyProduct(toEigen(b));
   } else {

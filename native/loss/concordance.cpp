@@ -1,5 +1,6 @@
 #include "loss/concordance.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 
 namespace sparsepath {
@@ -9,7 +10,7 @@ namespace {
 class ScoreTally {
  public:
   explicit ScoreTally(Vector scores) : scores_(std::move(scores)), sums_(scores_.size() + 1) {
-    std::sort(scores_.begin(), scores_.end());
+    sortMany(scores_);
   }
 
   void add(double score, double weight) {
@@ -46,10 +47,9 @@ struct Pairs {
 /** Goes back in time. A row censored at the time of an event counts as outlasting it. */
 void countPairs(const SurvivalData& data, Values scores, IndexList rows, Pairs& pairs) {
   const auto end = [&](Index row) { return std::pair(data.stop[row], -data.status[row]); };
-  std::sort(rows.begin(), rows.end(), [&](Index a, Index b) { return end(a) > end(b); });
+  sortMany(rows, [&](Index a, Index b) { return end(a) > end(b); });
   IndexList byStart = rows;
-  std::sort(byStart.begin(), byStart.end(),
-            [&](Index a, Index b) { return data.start[a] > data.start[b]; });
+  sortMany(byStart, [&](Index a, Index b) { return data.start[a] > data.start[b]; });
   Vector own;
   gather(scores, rows, own);
   ScoreTally tally(std::move(own));

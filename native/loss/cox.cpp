@@ -1,5 +1,6 @@
 #include "kernels/dispatch.hpp"
 #include "loss/risk_sets.hpp"
+#include "runtime/cancellation.hpp"
 #include "runtime/random.hpp"
 
 namespace sparsepath {
@@ -38,6 +39,7 @@ class CoxLoss final : public Loss {
         shares_{0, length(sets_.edges)},
         expected_{shares_.end, shares_.end + data.rows()},
         logSums_{expected_.end, expected_.end + length(sets_.terms)} {
+    checkCancelled();
     const SurvivalData survival(data);
     for (Index row = 0; row < data.rows(); ++row) {
       eventWeights_[row] = data.weights[row] * survival.status[row];
@@ -46,7 +48,9 @@ class CoxLoss final : public Loss {
   }
 
   void evaluate(LossPoint& point, Team& /*team*/) const override {
+    checkCancelled();
     point.state.resize(logSums_.end);
+    checkCancelled();
     sumRiskSets(point);
     const Values logSums = logSums_.of(point.state);
     double loss = -sets_.leastLoss - inner(eventWeights_, point.predictor) -
@@ -55,6 +59,7 @@ class CoxLoss final : public Loss {
       loss += sets_.terms[term].weight * logSums[term];
     }
     point.value = {std::max(loss, 0.0), kInfinity};
+    checkCancelled();
     differentiate(point);
   }
 
@@ -64,6 +69,7 @@ class CoxLoss final : public Loss {
     const Values expected = expected_.of(point.state);
     Vector& means = first_;
     Vector& flows = second_;
+    checkCancelled();
     means.assign(v.begin(), v.end());
     means.resize(sets_.nodes, 0.0);
     Relay up{means.data()};
@@ -145,6 +151,7 @@ class CoxLoss final : public Loss {
     for (Index k = 0; k < length(shares); ++k) {
       shares[k] = pivots[sets_.edges[k].from] - pivots[sets_.edges[k].to];
     }
+    checkCancelled();
     loops().exp(shares.data(), length(shares), shares.data());
     sums.assign(data.rows(), 1.0);
     sums.resize(sets_.nodes, 0.0);
@@ -156,6 +163,7 @@ class CoxLoss final : public Loss {
     for (Index term = 0; term < length(logSums); ++term) {
       logSums[term] = sums[sets_.terms[term].node] - 1;
     }
+    checkCancelled();
     loops().log1p(logSums.data(), length(logSums), logSums.data());
     for (Index term = 0; term < length(logSums); ++term) {
       logSums[term] += pivots[sets_.terms[term].node];
@@ -175,6 +183,7 @@ class CoxLoss final : public Loss {
       expected[from] += shares[k] * expected[to];
       squares[from] += square(shares[k]) * squares[to];
     }
+    checkCancelled();
     const Range rows{0, data.rows()};
     std::copy_n(expected.begin(), rows.size(), expected_.of(point.state).begin());
     // The expected events bound the Hessian, and so does twice its diagonal. The smaller serves.

@@ -1,11 +1,12 @@
 #include "loss/location_loss.hpp"
+#include "runtime/cancellation.hpp"
 
 namespace sparsepath {
 namespace {
 
 double weightedMedian(Values values, Values weights) {
   IndexList order = firstIndices(length(values));
-  std::sort(order.begin(), order.end(), [&](Index a, Index b) { return values[a] < values[b]; });
+  sortMany(order, [&](Index a, Index b) { return values[a] < values[b]; });
   double left = sum(weights) / 2;
   for (const Index row : order) {
     left -= weights[row];

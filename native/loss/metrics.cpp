@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "loss/concordance.hpp"
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 
 namespace sparsepath {
@@ -91,8 +92,7 @@ double areaUnderCurve(const Forecast& forecast) {
   const auto& [response, weights, offset] = forecast.rows;
   const Values scores = forecast.links;
   IndexList order = firstIndices(length(scores));
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return scores[a] < scores[b]; });
+  sortManyStably(order, [&](Index a, Index b) { return scores[a] < scores[b]; });
   double events = 0;
   double others = 0;
   double wins = 0;

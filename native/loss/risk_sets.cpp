@@ -1,15 +1,18 @@
 #include "loss/risk_sets.hpp"
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 
 std::vector<IndexList> SurvivalData::strata() const {
   IndexList order = firstIndices(length(weights));
   std::erase_if(order, [&](Index row) { return weights[row] == 0; });
-  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+  sortManyStably(order, [&](Index a, Index b) {
     return std::pair(stratum[a], stop[a]) < std::pair(stratum[b], stop[b]);
   });
   std::vector<IndexList> groups;
   for (const Index row : order) {
+    checkCancelledAt(row);
     if (groups.empty() || stratum[groups.back().back()] != stratum[row]) groups.emplace_back();
     groups.back().push_back(row);
   }
@@ -20,10 +23,13 @@ RiskSets::RiskSets(const SurvivalData& data, bool efron)
     : nodes(length(data.weights)), efron_(efron) {
   for (const IndexList& rows : data.strata()) addStratum(data, rows);
   parts_ = {};
+  checkCancelled();
   IndexList order = firstIndices(length(edges));
   std::stable_partition(order.begin(), order.end(),
                         [&](Index k) { return edges[k].from < length(data.weights); });
+  checkCancelled();
   gather(std::vector(edges), order, edges);
+  checkCancelled();
   gather(Vector(factors), order, factors);
 }
 
@@ -36,6 +42,7 @@ void RiskSets::addStratum(const SurvivalData& data, Indices rows) {
       moments.push_back(data.stop[row]);
       events.emplace_back();
     }
+    checkCancelledAt(length(events));
     events.back().push_back(row);
   }
   const auto countUpTo = [&](double time) {
@@ -43,14 +50,17 @@ void RiskSets::addStratum(const SurvivalData& data, Indices rows) {
   };
   std::vector<Spell> spells;
   for (const Index row : rows) {
+    checkCancelledAt(row);
     Spell spell{row, countUpTo(data.start[row]), countUpTo(data.stop[row]) - 1};
     // Efron's terms count tied events apart from the survivors.
     if (efron_ && data.status[row] != 0 && events[spell.last].size() > 1) --spell.last;
     if (spell.first <= spell.last) spells.push_back(spell);
   }
+  checkCancelled();
   parts_.assign(moments.size(), {});
   addSpells({0, length(moments)}, std::move(spells));
   for (Index time = 0; time < length(moments); ++time) {
+    checkCancelledAt(time);
     addTerms(data, events[time], parts_[time]);
     times.push_back({events[time][0], length(terms), time == 0});
   }
@@ -65,6 +75,7 @@ void RiskSets::addSpells(Range span, std::vector<Spell> spells) {  // NOLINT(mis
   std::vector<Spell> before;
   std::vector<Spell> after;
   for (const Spell& spell : spells) {
+    checkCancelledAt(spell.row);
     if (spell.first == span.begin) {
       fromStart.emplace_back(spell.last, spell.row);
     } else if (spell.last < cut) {
@@ -76,6 +87,7 @@ void RiskSets::addSpells(Range span, std::vector<Spell> spells) {  // NOLINT(mis
       fromCut.emplace_back(spell.last, spell.row);
     }
   }
+  checkCancelled();
   spells = {};
   addNested(span.end - 1, span.begin, std::move(fromStart));
   addNested(span.begin, cut - 1, std::move(upToCut));
@@ -88,7 +100,7 @@ void RiskSets::addSpells(Range span, std::vector<Spell> spells) {  // NOLINT(mis
 void RiskSets::addNested(Index far, Index near, std::vector<std::pair<Index, Index>> joiners) {
   if (joiners.empty()) return;
   const Index step = far < near ? 1 : -1;
-  std::sort(joiners.begin(), joiners.end());
+  sortMany(joiners);
   if (step < 0) std::reverse(joiners.begin(), joiners.end());
   IndexList sources;
   auto next = joiners.begin();
@@ -126,6 +138,7 @@ Index RiskSets::addNode(Indices sources) {
 }
 
 void RiskSets::addEdge(Index from, Index to, double factor) {
+  checkCancelledAt(length(edges));
   edges.push_back({from, to});
   factors.push_back(factor);
 }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "runtime/cancellation.hpp"
 #include "runtime/seat.hpp"
 #include "runtime/thread.hpp"
 
@@ -70,6 +71,7 @@ bool Crew::startHelper() {
   try {
     helpers_.reserve(mostHelpers_);
     helpers_.push_back(startThread([this] {
+      const Membership membership(team_);
       while (awaitCall()) {
         helpWhileSeated();
         ThreadBudget::instance().giveBack();

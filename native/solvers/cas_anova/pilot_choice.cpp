@@ -1,5 +1,6 @@
 #include "solvers/cas_anova/pilot_choice.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "runtime/random.hpp"
 #include "solvers/cas_anova/level_solver.hpp"
 #include "solvers/scalar_fusion/effect_family.hpp"
@@ -22,8 +23,7 @@ std::vector<IndexList> dealPilotFolds(const FactorTable& table, std::uint64_t se
   }
   Random(seed).shuffle(rows);
   if (table.isBinomial) {
-    std::stable_sort(rows.begin(), rows.end(),
-                     [&](Index a, Index b) { return table.response[a] < table.response[b]; });
+    sortManyStably(rows, [&](Index a, Index b) { return table.response[a] < table.response[b]; });
   }
   std::vector<IndexList> folds(std::min(kPilotFolds, length(rows)));
   for (Index at = 0; at < length(rows); ++at) folds[at % length(folds)].push_back(rows[at]);

@@ -3,6 +3,8 @@
 #include <numbers>
 #include <utility>
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -33,7 +35,7 @@ struct ClusterSpread {
 
 /** Infinite if the values differ only by rounding errors. */
 double leastStep(Vector values) {
-  std::sort(values.begin(), values.end());
+  sortMany(values);
   double least = kInfinity;
   for (Index at = 1; at < length(values); ++at) {
     const double step = values[at] - values[at - 1];

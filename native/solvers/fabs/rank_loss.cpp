@@ -2,6 +2,7 @@
 
 #include "kernels/dispatch.hpp"
 #include "kernels/pair_loop.hpp"
+#include "runtime/cancellation.hpp"
 #include "solvers/fabs/score_loss.hpp"
 
 namespace sparsepath {
@@ -41,8 +42,7 @@ class RankMoveLoss final : public ScoreMoveLoss {
                double sigma, Team& team)
       : ScoreMoveLoss(columns, {.coefficientUnit = sigma, .hasIntercept = false}), team_(team) {
     IndexList rows = rowsWithWeight();
-    std::stable_sort(rows.begin(), rows.end(),
-                     [&](Index a, Index b) { return y.place(a) < y.place(b); });
+    sortManyStably(rows, [&](Index a, Index b) { return y.place(a) < y.place(b); });
     gather(columns.shares(), rows, weights_);
     for (double& weight : weights_) weight *= std::sqrt(pairScale);
     keys_.resize(rows.size());

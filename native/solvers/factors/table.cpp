@@ -1,5 +1,7 @@
 #include "solvers/factors/table.hpp"
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 
 Vector levelWeights(const FactorTable& table, Team& team) {
@@ -35,8 +37,7 @@ FusedFit factorFit(const std::vector<LevelBlock>& blocks, const FactorCoefficien
   IndexList firstMember(effects.size(), -1);
   for (const LevelBlock& block : blocks) {
     IndexList order = block.levels;
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index a, Index b) { return effects[a] < effects[b]; });
+    sortManyStably(order, [&](Index a, Index b) { return effects[a] < effects[b]; });
     Index first = order.front();
     for (const Index level : order) {
       if (effects[level] != effects[first]) first = level;

@@ -1,5 +1,6 @@
 #include "solvers/graph_fusion/candidate.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "solvers/graph_fusion/width.hpp"
 
 namespace sparsepath {
@@ -57,9 +58,11 @@ void clipFlows(Values radii, Index width, MutableValues flows) {
 void describeCandidate(const FusionProblem& problem, Values radii, FusionSolution& candidate) {
   const Graph& graph = problem.graph;
   const Index width = problem.width;
+  checkCancelled();
   candidate.residual.resize(candidate.values.size());
   problem.loss.expandAt(candidate.values, candidate.residual);
   addOutflows(graph, width, candidate.flows, candidate.residual);
+  checkCancelled();
   candidate.variation = 0;
   candidate.slack = 0;
   Vector jump(width);

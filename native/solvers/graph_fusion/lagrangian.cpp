@@ -1,5 +1,6 @@
 #include "solvers/graph_fusion/lagrangian.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "solvers/graph_fusion/candidate.hpp"
 #include "solvers/graph_fusion/width.hpp"
 #include "solvers/vector_fusion/step_length.hpp"
@@ -32,6 +33,7 @@ FusionLagrangian::FusionLagrangian(const FusionProblem& problem, Values radii, V
       trialFlows_(flows_.size()),
       reachNorms_(radii.size()),
       lossGradient_(values_.size()) {
+  checkCancelled();
   differenceAlong(graph_, width_, values_, jumps_);
   for (Index at = 0; at < length(flows_); ++at) {
     if (flows_[at] != 0) stiffness_.leans[at] = flows_[at] / radii_[at / width_];
@@ -74,6 +76,7 @@ void FusionLagrangian::projectReaches(Width width) {
 }
 
 void FusionLagrangian::evaluate() {
+  checkCancelled();
   withWidth(width_, [&](auto width) { projectReaches(width); });
   loss_.expandAt(values_, lossGradient_);
   gradient_ = lossGradient_;
@@ -132,6 +135,7 @@ double FusionLagrangian::stepLength(double descent) {
     }
   });
   return searchLine([&](double size) {
+    checkCancelled();
     double rise = size * curvature;
     for (const auto& [cut, start] : cuts) rise += cut.slope(size) - start;
     if (!loss_.isQuadratic()) {
@@ -148,6 +152,7 @@ double FusionLagrangian::stepLength(double descent) {
 // A lean is Newton's own estimate of flow / radius (Chan, Golub and Mulet, 1999). It lags where a
 // jump turns or closes, and so keeps the curvature that the exact Hessian would lose there.
 void FusionLagrangian::updateLeans() {
+  checkCancelled();
   withWidth(width_, [&](auto width) {
     for (Index edge = 0; edge < graph_.edges(); ++edge) {
       if (radii_[edge] == 0) continue;
@@ -172,6 +177,7 @@ Index FusionLagrangian::minimise(double enough, double tooMuch, Index mostSteps)
     system_.solve(gradient_, 0.1 * gradientNorm_, step_);
     const double descent = -inner(gradient_, step_);
     if (!(descent > 0)) return steps;
+    checkCancelled();
     differenceAlong(graph_, width_, step_, jumpSteps_);
     const double size = stepLength(descent);
     updateLeans();
@@ -191,6 +197,7 @@ void FusionLagrangian::update(double rigidity) {
 
 // A flow may sit on its ball with no jump, so a jump within the error is a tie too.
 void FusionLagrangian::write(double tieFactor, FusionSolution& candidate) const {
+  checkCancelled();
   const Partition ties = componentsOf(graph_, [&](Index edge) {
     const double jump = (reachNorms_[edge] - radii_[edge]) / (rigidity_ * edgeScale(edge));
     return radii_[edge] > 0 && jump <= tieFactor * largestMiss_;

@@ -3,6 +3,7 @@
 #include <array>
 #include <bit>
 
+#include "runtime/cancellation.hpp"
 #include "solvers/graph_fusion/width.hpp"
 
 namespace sparsepath {
@@ -15,8 +16,7 @@ LaplacianFactor::LaplacianFactor(const Graph& graph, const Team& team)
     ++degrees[graph.to[edge]];
   }
   Random(1).shuffle(order_);
-  std::stable_sort(order_.begin(), order_.end(),
-                   [&](Index a, Index b) { return degrees[a] < degrees[b]; });
+  sortManyStably(order_, [&](Index a, Index b) { return degrees[a] < degrees[b]; });
   for (Index rank = 0; rank < graph.nodes; ++rank) ranks_[order_[rank]] = rank;
 }
 
@@ -92,11 +92,13 @@ void LaplacianFactor::joinNeighbours(std::span<Entry> neighbours, double pivot, 
 }
 
 void LaplacianFactor::factor(Values conductances, Values masses) {
+  checkCancelled();
   heads_.assign(graph_.nodes, -1);
   places_.assign(graph_.nodes, -1);
   pending_.clear();
   firstFree_ = -1;
   for (Index edge = 0; edge < graph_.edges(); ++edge) {
+    checkCancelledAt(edge);
     connect(graph_.from[edge], graph_.to[edge], conductances[edge]);
   }
   Vector grounded(masses.begin(), masses.end());

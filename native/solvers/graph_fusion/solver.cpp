@@ -1,5 +1,6 @@
 #include "solvers/graph_fusion/solver.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "solvers/graph_fusion/candidate.hpp"
 #include "solvers/graph_fusion/lagrangian.hpp"
 
@@ -75,6 +76,7 @@ void solveGraphFusion(const FusionProblem& problem, double lambda, const FusionG
   if (solution.gap <= goal.gap) return;
 
   double rigidity = lambda == kInfinity ? kFusedRigidity : kStartRigidity;
+  checkCancelled();
   FusionLagrangian lagrangian(problem, radii, scales.shared, solution, rigidity, team);
   FusionSolution candidate;
   const auto propose = [&](double tieFactor) {

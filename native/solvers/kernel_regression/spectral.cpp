@@ -21,9 +21,14 @@ Vector rootsOf(Values weights) {
 
 /** V K V. */
 MatrixView weightedKernel(const KernelSample& sample, Values roots, Vector& storage) {
-  const MatrixView out = matrixIn(storage, sample.size(), sample.size());
+  storage.clear();
+  storage.reserve(sample.size() * sample.size());
+  const MatrixView out{storage.data(), sample.size(), sample.size(), sample.size()};
   const MatrixView kernel = sample.kernel();
   for (Index col = 0; col < out.cols; ++col) {
+    // Touching fresh memory takes longer than the products do.
+    sample.team().checkCancelled();
+    storage.resize((col + 1) * out.rows);
     for (Index row = 0; row < out.rows; ++row) {
       out(row, col) = roots[row] * roots[col] * kernel(row, col);
     }

@@ -1,5 +1,7 @@
 #include "solvers/proximal/total_variation.hpp"
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -40,8 +42,7 @@ TotalVariation::TotalVariation(const Graph& graph, Team& team)
 
 std::vector<TotalVariation::Branch> TotalVariation::heaviestForest(const Graph& graph) {
   IndexList order = firstIndices(graph.edges());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](Index a, Index b) { return graph.weights[a] > graph.weights[b]; });
+  sortManyStably(order, [&](Index a, Index b) { return graph.weights[a] > graph.weights[b]; });
   DisjointSets trees(graph.nodes);
   IndexList degrees(graph.nodes);
   // The exclusive or of a node's edges, which at a leaf is its only one.

@@ -2,6 +2,7 @@
 
 #include <tuple>
 
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 #include "solvers/scalar_fusion/compensated_sum.hpp"
 
@@ -61,7 +62,7 @@ CellTable distinctRows(const NodeRows& rows, Index nodes, const Team& team) {
   };
   for (Index node = 0; node < nodes; ++node) {
     const std::span<Cell> own = table.rangeOf(node).of(table.cells);
-    std::sort(own.begin(), own.end(), precedes);
+    sortMany(own, precedes);
   }
   poolRuns(
       table, [&](const Cell& a, const Cell& b) { return !precedes(a, b); }, team);

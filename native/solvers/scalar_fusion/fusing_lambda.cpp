@@ -1,5 +1,6 @@
 #include "solvers/scalar_fusion/fusing_lambda.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "solvers/scalar_fusion/compensated_sum.hpp"
 #include "solvers/scalar_fusion/minimum_cut.hpp"
 
@@ -8,6 +9,7 @@ namespace {
 
 Vector withoutSurplus(const Graph& graph, Values pulls) {
   const Partition components = componentsOf(graph);
+  checkCancelled();
   std::vector<CompensatedSum> totals(components.count);
   Vector sizes(components.count);
   for (Index node = 0; node < graph.nodes; ++node) {
@@ -28,6 +30,7 @@ double steepestPart(const Graph& graph, const MinimumCut& cut, Values pulls) {
   const auto isAbove = [&](Index edge, const IndexList& ends) { return cut.isAbove(ends[edge]); };
   const Partition parts = componentsOf(
       graph, [&](Index edge) { return isAbove(edge, graph.from) == isAbove(edge, graph.to); });
+  checkCancelled();
   std::vector<CompensatedSum> totals(parts.count);
   std::vector<CompensatedSum> boundaries(parts.count);
   for (Index node = 0; node < graph.nodes; ++node) totals[parts.labels[node]].add(pulls[node]);
@@ -58,18 +61,24 @@ double fusingLambda(Network& network, Values pulls, const Team& team) {
   if (!allFinite(pulls)) return kInfinity;
   const Vector balanced = withoutSurplus(graph, pulls);
   const IndexList nodes = firstIndices(graph.nodes);
+  checkCancelled();
   Vector excesses(graph.nodes);
   Forest forest(graph.nodes);
+  checkCancelled();
   MinimumCut cut(network, forest, team);
+  checkCancelled();
   network.open(0, 0);
   for (double lambda = 0;;) {
     for (const Index node : nodes) {
       excesses[node] = balanced[node] - network.outflow(node);
     }
+    checkCancelled();
     cut.separate(nodes, excesses);
+    checkCancelled();
     const double steepest = steepestPart(graph, cut, balanced);
     if (steepest <= lambda) return lambda;
     lambda = steepest;
+    checkCancelled();
     network.open(lambda, 1);
   }
 }

@@ -1,5 +1,6 @@
 #include "solvers/scalar_fusion/graph_fusion.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "solvers/scalar_fusion/coarse_flows.hpp"
 #include "solvers/scalar_fusion/ties.hpp"
 
@@ -111,7 +112,7 @@ IndexList GraphFusion::reopenFaults() {
       if (network_.isOpen(arc)) include(network_.headOf(arc));
     }
   }
-  std::sort(nodes.begin(), nodes.end());
+  sortMany(nodes);
   for (const Index node : nodes) {
     const Range arcs = network_.arcsOf(node);
     for (Index arc = arcs.begin; arc < arcs.end; ++arc) {

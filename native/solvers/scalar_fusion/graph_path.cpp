@@ -1,5 +1,6 @@
 #include "solvers/scalar_fusion/graph_path.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 #include "solvers/scalar_fusion/adaptive_edges.hpp"
 #include "solvers/scalar_fusion/compensated_sum.hpp"
@@ -94,7 +95,9 @@ class GraphPathSolver {
   }
 
   void findComponents() {
+    checkCancelled();
     const Partition parts = componentsOf(problem_.graph);
+    checkCancelled();
     members_.resize(parts.count);
     for (Index node = 0; node < rows_.nodes(); ++node) {
       if (loss_.hasData(node)) members_[parts.labels[node]].push_back(node);
@@ -166,6 +169,7 @@ class GraphPathSolver {
   }
 
   double lambdaMax() {
+    checkCancelled();
     Vector pulls(rows_.nodes());
     std::vector<Slope> slopes;
     for (const IndexList& nodes : members_) {
@@ -188,6 +192,7 @@ class GraphPathSolver {
     const auto freedom = [&] { return clusters.count - emptyComponents_; };
     const auto solve = [&] {
       effects = isFused ? fusion_.fuse(loss_, lambda) : fusion_.solve(loss_, lambda);
+      checkCancelled();
       clusters = clustersOf(problem_.graph, effects);
     };
     solve();
@@ -213,6 +218,7 @@ class GraphPathSolver {
     }
     FusedFit fit;
     fit.gap = isConstant_ ? 0 : flowGap(fusion_.network(), loss_, cells_, effects) / gapScale_;
+    checkCancelled();
     fit.objective = loss + fusionPenalty(fusion_.network(), effects);
     fit.deviance = 2 * loss;
     fit.clusters = clusters.count;
@@ -222,6 +228,7 @@ class GraphPathSolver {
         return negativeBinomialLogDensity(y, family().mean(eta), family().theta);
       });
     }
+    checkCancelled();
     fit.parts.assign(clusters.labels.begin(), clusters.labels.end());
     fit.values.resize(clusters.count);
     scatter(effects, clusters.labels, fit.values);

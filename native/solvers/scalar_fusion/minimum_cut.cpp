@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -41,6 +43,7 @@ void MinimumCut::plant(Indices nodes, Values excesses) {
   layers_.assign(2, Layer{});
   top_ = 0;
   for (Index k = 0; k < length(nodes); ++k) {
+    checkCancelledAt(k);
     const Index node = nodes[k];
     at(node) = {.excess = sign_ * excesses[k], .cursor = network_.arcsOf(node).begin};
     forest_.labels[node] = at(node).excess > 0 ? 1 : 0;

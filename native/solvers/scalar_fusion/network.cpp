@@ -1,9 +1,12 @@
 #include "solvers/scalar_fusion/network.hpp"
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 
 Network::Network(const Graph& graph, const Team& team)
     : channels(graph.edges()), graph_(graph), starts_(graph.nodes + 1) {
+  team.checkCancelled();
   for (Index edge = 0; edge < graph.edges(); ++edge) {
     if (graph.weights[edge] == 0) continue;
     ++starts_[graph.from[edge] + 1];
@@ -17,6 +20,7 @@ Network::Network(const Graph& graph, const Team& team)
   IndexList next = starts_;
   for (Index edge = 0; edge < graph.edges(); ++edge) {
     if (graph.weights[edge] == 0) continue;
+    checkCancelledAt(edge);
     const Index forward = next[graph.from[edge]]++;
     const Index backward = next[graph.to[edge]]++;
     heads_[forward] = graph.to[edge];
@@ -29,6 +33,7 @@ void Network::open(double lambda, double scale) {
   const bool keepsFull = scale > 0 && scale == lambda / lambda_;
   bool hasShutEdge = false;
   for (Index edge = 0; edge < length(channels); ++edge) {
+    checkCancelledAt(edge);
     Channel& channel = channels[edge];
     const double weight = graph_.weights[edge];
     const double capacity = std::isinf(weight) ? kInfinity : lambda * weight;

@@ -1,5 +1,7 @@
 #include "solvers/scalar_fusion/ties.hpp"
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -38,8 +40,7 @@ IndexList borderOf(const Network& network, const std::vector<bool>& isEmpty, Val
     while (arcs.size() > 0 && !isEmpty[network.headOf(arcs.begin)]) ++arcs.begin;
     if (arcs.size() > 0) border.push_back(node);
   }
-  std::stable_sort(border.begin(), border.end(),
-                   [&](Index a, Index b) { return values[a] > values[b]; });
+  sortManyStably(border, [&](Index a, Index b) { return values[a] > values[b]; });
   return border;
 }
 
@@ -82,7 +83,7 @@ void mergeNearTies(const Graph& graph, MutableValues values, MutableValues blurs
     }
   }
   if (near.empty()) return;
-  std::sort(near.begin(), near.end());
+  sortMany(near);
   DisjointSets clusters(graph.nodes);
   for (Index edge = 0; edge < graph.edges(); ++edge) {
     if (graph.weights[edge] > 0 && distance(graph.from[edge], graph.to[edge]) == 0) {

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "runtime/cancellation.hpp"
+
 namespace sparsepath {
 namespace {
 
@@ -29,7 +31,9 @@ ProximalNewton::ProximalNewton(const Problem& problem, const Certificate& certif
       subproblem_(problem, set_),
       solver_(subproblem_, certificate, seed),
       search_(problem, certificate, iterate, set_),
-      caution_(problem.loss.traits().piecewise ? kFirstCaution : 0) {}
+      caution_(problem.loss.traits().piecewise ? kFirstCaution : 0) {
+  checkCancelled();
+}
 
 void ProximalNewton::reportShortfall(double contraction) {
   if (subproblem_.steering().isRounded() && contraction > kWorstContraction) ++poorSteps_;

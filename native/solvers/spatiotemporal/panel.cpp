@@ -1,5 +1,6 @@
 #include "solvers/spatiotemporal/panel.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 
 namespace sparsepath {
@@ -160,6 +161,7 @@ CountPanel::CountPanel(const PanelInput& input, const Team& team)
     counts.push_back(share * input.counts[row]);
     offsets.push_back(std::log(share) + input.logExposure[row]);
   }
+  checkCancelled();
   meanCount = sum(counts);
   if (meanCount == 0) {
     throw Error("INVALID_RESPONSE",
@@ -169,9 +171,11 @@ CountPanel::CountPanel(const PanelInput& input, const Team& team)
   logRate = std::log(meanCount) - logSumExp(offsets);
   for (double& offset : offsets) offset += logRate;
 
+  checkCancelled();
   auto& [space, time, shared] = terms;
   places = occupy(input.graph, input.nodeOfRow, kept, space);
   periods = occupy(chainOfTimes(input.times), input.timeOfRow, kept, time);
+  checkCancelled();
   shared.units = 1;
   shared.unitOfRow.assign(kept.size(), 0);
   const Index height = length(input.weights);

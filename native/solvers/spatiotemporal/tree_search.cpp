@@ -1,5 +1,6 @@
 #include "solvers/spatiotemporal/tree_search.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "runtime/random.hpp"
 #include "solvers/fused/path.hpp"
 #include "solvers/spatiotemporal/small_system.hpp"
@@ -98,8 +99,7 @@ IndexList TreeSearch::byLength(Values values, IndexList edges) const {
     }
     lengths[edge] = std::sqrt(squares) / graph.weights[edge];
   }
-  std::stable_sort(edges.begin(), edges.end(),
-                   [&](Index a, Index b) { return lengths[a] < lengths[b]; });
+  sortManyStably(edges, [&](Index a, Index b) { return lengths[a] < lengths[b]; });
   return edges;
 }
 

@@ -15,13 +15,9 @@ constexpr double kBasisRowCost = 16;
 
 TransformationLikelihood::TransformationLikelihood(const CensoredSample& sample,
                                                    const MonotoneBasis& basis, Team& team)
-    : sample_(sample),
-      basis_(basis),
-      team_(team),
-      basisRows_(sample.rows()),
-      losses_(sample.rows()),
-      scores_(sample.rows()),
-      curvatures_(sample.rows()) {
+    : sample_(sample), basis_(basis), team_(team), basisRows_(sample.rows()) {
+  team.checkCancelled();
+  for (Vector* terms : {&losses_, &scores_, &curvatures_}) terms->resize(sample.rows());
   team.split(sample.rows(), kBasisRowCost, [&](Range rows) {
     for (Index row = rows.begin; row < rows.end; ++row) {
       if (sample.shares[row] > 0) basisRows_[row] = basis.at(sample.values[row]);

@@ -1,5 +1,6 @@
 #include "solvers/transformation/sample.hpp"
 
+#include "runtime/cancellation.hpp"
 #include "runtime/error.hpp"
 #include "solvers/steps/active_factor.hpp"
 
@@ -34,7 +35,7 @@ void CensoredSample::sortEvents(Values weights, bool takesLogs) {
     isComplete = isComplete && isEvent(row);
     if (isEvent(row)) events.emplace_back(values[row], weights[row]);
   }
-  std::sort(events.begin(), events.end());
+  sortMany(events);
   const double range = events.empty() ? 0 : events.back().first - events.front().first;
   if (!std::isfinite(range)) throw Error("NUMERICAL_RANGE", "The range of y overflows. Rescale y.");
   double total = 0;

@@ -87,3 +87,13 @@ export function finishGently<Result>(work: Sliced<Result>, signal?: AbortSignal)
   spent = 0;
   return continueGently(work, signal);
 }
+
+/** Works that end in the order in which they are given, as MPI ranks must ask for fits alike. */
+export function gentleQueue(): typeof continueGently {
+  let last: Promise<unknown> = Promise.resolve();
+  return (work, signal) => {
+    const own = last.then(() => continueGently(work, signal));
+    last = own.catch(() => undefined);
+    return own;
+  };
+}

@@ -1,7 +1,7 @@
 import type { Scores, SeparableRequest, SeparableResult } from '../addon/protocol.js';
 import { runAsync } from '../addon/run.js';
 import { takeGently } from '../checkpoint/steps.js';
-import { continueGently, type Sliced } from '../data/slices.js';
+import { continueGently, gentleQueue, type Sliced } from '../data/slices.js';
 import { averageRepeats, weighRepeats } from './curve.js';
 import { type Fold, trainingWeights } from './folds.js';
 import { type Outcomes, outcomesOf } from './held-out.js';
@@ -22,15 +22,17 @@ export function fittedAt({
 }
 
 /** The fit of a fold's training rows, at the lambdas of the fit to all rows. */
-export function* foldRequest(
+function* foldRequest(
   request: SeparableRequest,
   full: FullPath,
   fold: Fold,
+  scoring: Scoring,
 ): Sliced<SeparableRequest> {
   return {
     ...request,
     lambda: fittedAt(full),
     weights: yield* trainingWeights(request.weights, fold),
+    heldOut: yield* heldOut(fold.rows, request.weights, scoring),
     // The start may have seen the held-out rows, and the cap has already set the grid.
     start: undefined,
     maxGroups: undefined,
@@ -56,18 +58,12 @@ export function* foldVerdict(
 /** Fits and scores the folds side by side. */
 export function judgeByFolds(splits: Splits, scoring: Scoring): Judge {
   const folds = splits.repeats.flat();
+  const inOrder = gentleQueue();
   return {
     ...splits,
     fits: folds.length,
     foldFitter: (request, full, kept) => async (at, lane) => {
-      const held = await continueGently(
-        heldOut(folds[at].rows, request.weights, scoring),
-        lane.signal,
-      );
-      const own = {
-        ...(await continueGently(foldRequest(request, full, folds[at]), lane.signal)),
-        heldOut: held,
-      };
+      const own = await inOrder(foldRequest(request, full, folds[at], scoring), lane.signal);
       if (!kept) return runAsync(own, lane);
       return takeGently(kept.fold(at, own, !folds[at].unused?.length, lane), lane.signal);
     },

@@ -10,7 +10,13 @@ import type { KroneckerMatrix } from '../data/kronecker.js';
 import type { Label } from '../data/labels.js';
 import type { Matrix } from '../data/matrix.js';
 import { flag, integerFrom, numberThat, oneOf, optionReader, positive } from '../data/schema.js';
-import { continueGently, finishGently, finishNow } from '../data/slices.js';
+import {
+  continueGently,
+  finishGently,
+  finishNow,
+  gentleQueue,
+  type Sliced,
+} from '../data/slices.js';
 import { INSPECT } from '../data/text.js';
 import type { Design } from '../design/design.js';
 import { SparsepathError, throwIfAborted } from '../errors.js';
@@ -85,12 +91,11 @@ interface Vote {
 
 async function fitHalf(
   request: SeparableRequest,
-  rows: readonly number[],
+  weights: Float64Array,
   among: Selectables,
   size: number,
   control: Control,
 ): Promise<Vote> {
-  const weights = await continueGently(weightsOnly(request.weights, rows), control.signal);
   const maxGroups = Math.min(size, request.maxGroups ?? size);
   const result = await runAsync({ ...request, weights, maxGroups }, control);
   return {
@@ -156,9 +161,14 @@ export async function stabilitySelection<Family extends FamilyOption>(
       halves: finishNow(draw(0)),
     }),
   );
+  const inOrder = gentleQueue();
+  function* halfAt(index: number): Sliced<[rows: number[], weights: Float64Array]> {
+    const rows = yield* draw(index);
+    return [rows, yield* weightsOnly(request.weights, rows)];
+  }
   const fitAt = async (index: number, lane: Control): Promise<Vote> => {
-    const rows = await continueGently(draw(index), lane.signal);
-    const fit = (): Promise<Vote> => fitHalf(request, rows, among, bound.size, lane);
+    const [rows, weights] = await inOrder(halfAt(index), lane.signal);
+    const fit = (): Promise<Vote> => fitHalf(request, weights, among, bound.size, lane);
     if (!session) return fit();
     const kept = session.journal.keep({ kind: 'subsample', index, rows }, () => awaited(fit));
     return takeGently(kept, lane.signal);

@@ -1,6 +1,7 @@
 import type { CheckedMatrix } from '../addon/protocol.js';
 import { SparsepathError } from '../errors.js';
 import { inSlices, type Sliced } from './slices.js';
+import { isFloat32Array, isFloat64Array } from './typed-arrays.js';
 import { allocate } from './vectors.js';
 
 /** A matrix of known shape whose entries are still the caller's. */
@@ -23,8 +24,7 @@ export function nextMatrixId(): string {
   return `${instance}:${loads}`;
 }
 
-/** Shared memory can be neither detached nor shrunk. */
-function isPinned(data: Float64Array | Float32Array): boolean {
+export function isShared(data: Float64Array | Float32Array): boolean {
   return Object.prototype.toString.call(data.buffer) === '[object SharedArrayBuffer]';
 }
 
@@ -35,7 +35,7 @@ export function changedError(name: string): SparsepathError {
   );
 }
 
-/** `data` itself if that is allowed or safe, and else a copy. */
+/** `data` itself if that is allowed, and else a copy. */
 export function* secure<Data extends Float64Array | Float32Array>(
   data: Data,
   kind: new (length: number) => Data,
@@ -43,7 +43,26 @@ export function* secure<Data extends Float64Array | Float32Array>(
   copy: boolean,
 ): Sliced<Data> {
   if (data.length !== length) throw changedError('x.data');
-  if (!copy || isPinned(data)) return data;
+  return copy ? yield* copyOf(data, kind, length) : data;
+}
+
+/** Another thread can write to shared memory even during `fitSync`, which no engine bears. */
+export function* loadUnshared<Checked extends object>(
+  source: MatrixSource<Checked>,
+  copy: boolean,
+): Sliced<Checked> {
+  const x = yield* source.load(copy);
+  const data = 'data' in x ? x.data : undefined;
+  if (!(isFloat64Array(data) || isFloat32Array(data)) || !isShared(data)) return x;
+  const kind = isFloat32Array(data) ? Float32Array : Float64Array;
+  return { ...x, data: yield* copyOf<Float64Array | Float32Array>(data, kind, data.length) };
+}
+
+function* copyOf<Data extends Float64Array | Float32Array>(
+  data: Data,
+  kind: new (length: number) => Data,
+  length: number,
+): Sliced<Data> {
   const own = allocate(kind, length);
   yield* inSlices(length, 1, (begin, end) => {
     if (data.length !== length) throw changedError('x.data');

@@ -5,6 +5,7 @@ import { takeGently, takeNow } from '../checkpoint/steps.js';
 import type { KroneckerMatrix } from '../data/kronecker.js';
 import { checkAnyMatrix } from '../data/kronecker.js';
 import { type Matrix, readOffset, requireEntries } from '../data/matrix.js';
+import { loadUnshared } from '../data/matrix-source.js';
 import type { Response } from '../data/responses.js';
 import { optionReader } from '../data/schema.js';
 import { finishGently, finishNow, type Sliced } from '../data/slices.js';
@@ -54,6 +55,7 @@ export interface Training {
 }
 
 interface RunSettings extends MpiOptions {
+  readonly copy?: boolean;
   readonly weights?: unknown;
   readonly offset?: unknown;
   readonly lambda?: number | readonly number[];
@@ -150,7 +152,7 @@ export abstract class Estimator<Family extends FamilyOption = 'gaussian'> {
       tolerance,
       seed: run.seed,
       runner: runnerFor(run),
-      x: yield* source.load(copy),
+      x: yield* run.copy === false ? source.load(copy) : loadUnshared(source, copy),
     };
     const usesOffset = inputs.offset !== undefined;
     const shared = {

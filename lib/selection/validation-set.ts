@@ -4,6 +4,7 @@ import { checkAnyMatrix } from '../data/kronecker.js';
 import type { Label } from '../data/labels.js';
 import { CALL_COST, firstWhere, LOOKUP_COST, listFrom } from '../data/loops.js';
 import { checkMatrix, readOffset, requireEntries } from '../data/matrix.js';
+import { loadUnshared } from '../data/matrix-source.js';
 import type { Response, ResponseReader } from '../data/responses.js';
 import { isRecord } from '../data/schema.js';
 import { inSlices, type Sliced } from '../data/slices.js';
@@ -172,7 +173,7 @@ function* readRows(given: Inputs, training: TrainedOn, copy: boolean): Sliced<Va
   }
   const response = yield* readResponse(given.y, weights, training);
   const offset = yield* readOffset(given.offset, rows, response.outputs);
-  const x = yield* source.load(copy);
+  const x = yield* loadUnshared(source, copy);
   yield* requireFiniteEntries(x);
   return {
     data: { x, response: response.values, responseColumns, outputs, weights, offset },

@@ -1,22 +1,27 @@
+import { createRequire } from 'node:module';
 import { setImmediate } from 'node:timers/promises';
 import { Graph, GraphFusedLasso, Lasso, SparsepathError } from 'sparsepath';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { EVERY_ESTIMATOR } from '../support/every-estimator.mjs';
 import { runNode } from '../support/processes.ts';
-import { movedTo } from './buffers.mjs';
+import { mapArrays, movedTo } from './buffers.mjs';
 import { EVERY_CALL } from './calls.mjs';
 
+const addon = createRequire(import.meta.url)('node-gyp-build')(process.cwd());
 const ROWS = 96;
 const resizable = (bytes) => new ArrayBuffer(bytes, { maxByteLength: bytes });
 const fixed = (bytes) => new ArrayBuffer(bytes);
+const shared = (bytes) => new SharedArrayBuffer(bytes);
+const overwrite = (array) => array.fill(array instanceof Int32Array ? -1e9 : Number.NaN);
 
 /** Shrinking unmaps the pages, so native code that still read them would crash. */
 const HARMS = {
-  overwritten: [fixed, (array) => array.fill(array instanceof Int32Array ? -1e9 : Number.NaN)],
+  overwritten: [fixed, overwrite],
   detached: [
     fixed,
     ({ buffer }) => new Uint8Array(structuredClone(buffer, { transfer: [buffer] })).fill(255),
   ],
+  overwrittenInSharedMemory: [shared, overwrite],
   shrunk: [resizable, ({ buffer }) => buffer.resize(0)],
 };
 
@@ -135,8 +140,22 @@ test.each(EVERY_ESTIMATOR)(
   },
 );
 
+test.each(EVERY_ESTIMATOR)(
+  'fitSync of $name copies shared memory, callback or not',
+  ({ make, inputs }) => {
+    const [given] = movedTo(inputs(), shared);
+    const run = vi.spyOn(addon, 'run');
+    make().fitSync(...given);
+    const buffers = [];
+    mapArrays(run.mock.calls, ({ buffer }) => buffers.push(buffer));
+    run.mockRestore();
+    expect(buffers.length).toBeGreaterThan(0);
+    expect(buffers.filter((buffer) => buffer instanceof SharedArrayBuffer)).toEqual([]);
+  },
+);
+
 test('shared memory that is overwritten in mid-fit gives a fit or an error of ours', () => {
-  const { status, stdout, stderr } = runNode(['test/server/programs/shared-memory.mjs', '96', '6']);
+  const { status, stdout, stderr } = runNode(['test/server/programs/shared-memory.mjs']);
   const lines = stdout.trim().split('\n');
   expect([status, stderr], lines.at(-1)).toEqual([0, '']);
   expect(new Set(lines.map((line) => line.split(' ')[0])).size).toBe(EVERY_ESTIMATOR.length);

@@ -10,6 +10,7 @@ import {
   readOffset,
   requireEntries,
 } from '../../data/matrix.js';
+import { loadUnshared } from '../../data/matrix-source.js';
 import type { Sliced } from '../../data/slices.js';
 import { counted } from '../../data/text.js';
 import { allocate, readLabels, readWeights } from '../../data/vectors.js';
@@ -202,7 +203,7 @@ export class MultiTaskClustering extends FusedEstimator<
       ...{ weights, taskOfRow, adaptive, intercept, interceptRidge, standardize },
       response: response.values,
       offset: yield* readOffset(inputs.offset, rows),
-      x: yield* inMemory(yield* source.load(run.copy)),
+      x: yield* inMemory(yield* loadUnshared(source, run.copy)),
       tasks: count,
       graph: edges && { ...edges.request, nodes: count },
       neighbours: this.options.neighbours ?? 5,

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import type { CheckedDense } from '../../addon/protocol.js';
 import { openDense, openRows } from '../../data/dense.js';
-import { changedError, type MatrixSource } from '../../data/matrix-source.js';
+import { changedError, isShared, type MatrixSource } from '../../data/matrix-source.js';
 import { integerFrom, isRecord } from '../../data/schema.js';
 import { inSlices, type Sliced } from '../../data/slices.js';
 import { isFloat64Array } from '../../data/typed-arrays.js';
@@ -30,7 +30,7 @@ function requirePoints(rows: number, channels: number): void {
 function* readVector(y: ArrayLike<unknown>, copy: boolean): Sliced<CheckedSignal> {
   const rows = y.length;
   requirePoints(rows, 1);
-  const values = !copy && isFloat64Array(y) ? y : allocate(Float64Array, rows);
+  const values = !copy && isFloat64Array(y) && !isShared(y) ? y : allocate(Float64Array, rows);
   yield* inSlices(rows, 2, (begin, end) => {
     if (y.length !== rows) throw changedError('y');
     for (let row = begin; row < end; row += 1) {
@@ -56,7 +56,7 @@ function openChannels(y: unknown): MatrixSource<CheckedDense> {
   throw mismatch('INVALID_INPUT', 'y', forms, y);
 }
 
-/** Without `copy`, a Float64Array is read in place. */
+/** Without `copy`, a Float64Array that is not shared is read in place. */
 export function* readSignal(y: unknown, copy: boolean): Sliced<CheckedSignal> {
   if (isList(y) && !isList(y[0])) return yield* readVector(y, copy);
   const source = openChannels(y);

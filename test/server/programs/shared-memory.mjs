@@ -1,5 +1,4 @@
 // Fits every estimator while its shared input is overwritten, and prints how each fit ended.
-//   node shared-memory.mjs ROWS COLS [ROUNDS] [NAMES]
 import { once } from 'node:events';
 import { writeSync } from 'node:fs';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
@@ -7,10 +6,10 @@ import { SparsepathError } from 'sparsepath';
 import { EVERY_ESTIMATOR } from '../../support/every-estimator.mjs';
 import { movedTo } from '../buffers.mjs';
 
-const POISONS = [Number.NaN, Number.POSITIVE_INFINITY, 1e300, 0, -7];
+const POISONS = [Number.NaN, Number.POSITIVE_INFINITY, 0];
 const [IDLE, WRITING, TOLD_TO_STOP] = [0, 1, 2];
 
-/** Mostly puts back what it found, so that the checks pass and the solver meets the poison. */
+/** Mostly puts back what it found, so that the checks can pass. */
 function scribble({ arrays, state, poison }) {
   Atomics.store(state, 0, WRITING);
   Atomics.notify(state, 0);
@@ -34,43 +33,23 @@ function endingOf(fit) {
   }
 }
 
-async function main([rows, cols, rounds = 1, names]) {
+async function main() {
   const scribbler = new Worker(new URL(import.meta.url));
   await once(scribbler, 'online');
   for (const { name, make, inputs } of EVERY_ESTIMATOR) {
-    if (names && !names.split(',').includes(name)) continue;
-    for (let seed = 1; seed <= rounds; seed += 1) {
-      const size = { rows: Number(rows), cols: Number(cols), seed };
-      const attempt = (how, act) => {
-        const [given, arrays] = movedTo(inputs(size), (bytes) => new SharedArrayBuffer(bytes));
-        writeSync(1, `${name} ${how} `);
-        writeSync(
-          1,
-          `${act((run) => endingOf(() => make(size).fitSync(...given, run)), arrays)}\n`,
-        );
-      };
-      for (const poison of POISONS) {
-        for (const part of [0.01, 1]) {
-          attempt(`${poison} in ${part}`, (fit, arrays) => {
-            const spoil = () => {
-              for (const array of arrays) array.fill(poison, 0, Math.ceil(part * array.length));
-            };
-            return fit({ onProgress: spoil });
-          });
-        }
-        attempt(`${poison} at any time`, (fit, arrays) => {
-          const state = new Int32Array(new SharedArrayBuffer(4));
-          scribbler.postMessage({ arrays: arrays.slice(0, 2), state, poison });
-          Atomics.wait(state, 0, IDLE);
-          const ending = fit({});
-          Atomics.store(state, 0, TOLD_TO_STOP);
-          return ending;
-        });
-      }
+    for (const poison of POISONS) {
+      const [given, arrays] = movedTo(inputs(), (bytes) => new SharedArrayBuffer(bytes));
+      const state = new Int32Array(new SharedArrayBuffer(4));
+      scribbler.postMessage({ arrays, state, poison });
+      Atomics.wait(state, 0, IDLE);
+      // In two parts, so that the last line names a fit that crashed or hung.
+      writeSync(1, `${name} ${poison} `);
+      writeSync(1, `${endingOf(() => make().fitSync(...given))}\n`);
+      Atomics.store(state, 0, TOLD_TO_STOP);
     }
   }
   await scribbler.terminate();
 }
 
-if (isMainThread) await main(process.argv.slice(2));
+if (isMainThread) await main();
 else parentPort.on('message', scribble);

@@ -1,9 +1,13 @@
 import { isMainThread } from 'node:worker_threads';
 import { continueGently, type Sliced } from '../data/slices.js';
+import { limitAllocations } from '../data/vectors.js';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
+import { addressSpaceLeft } from './address-space.js';
 import { loadAddon } from './load.js';
 import type { Answer, CheckedMapped, EngineRequest, Results, Take, WorkEvent } from './protocol.js';
 import { admit, threadBudget } from './threads.js';
+
+limitAllocations(addressSpaceLeft);
 
 /** Models fitted so far. The total falls if a path ends early. */
 export interface Progress {

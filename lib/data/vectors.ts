@@ -27,7 +27,24 @@ export function badEntry(name: string, value: unknown, place: string): Sparsepat
   return mismatch(code, name, 'hold finite numbers', value, place);
 }
 
+/** From this many numbers on, asking the system costs little beside filling the array. */
+const LARGE_ARRAY = 1 << 17;
+
+let bytesLeft = (): number => Number.POSITIVE_INFINITY;
+
+/** This module also runs in browsers, so what it knows of the process's limits is handed to it. */
+export function limitAllocations(limit: () => number): void {
+  bytesLeft = limit;
+}
+
 export function allocate<Storage>(kind: new (length: number) => Storage, length: number): Storage {
+  const entryBytes: number = Reflect.get(kind, 'BYTES_PER_ELEMENT') ?? 8;
+  if (length >= LARGE_ARRAY && entryBytes * length > bytesLeft()) {
+    throw new SparsepathError(
+      'OUT_OF_MEMORY',
+      `The process's limit (ulimit -v or -d) leaves no room for ${length} numbers.`,
+    );
+  }
   try {
     return new kind(length);
   } catch (cause) {

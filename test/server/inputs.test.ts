@@ -8,7 +8,8 @@ import { mapArrays, movedTo } from './buffers.mjs';
 import { EVERY_CALL } from './calls.mjs';
 
 const addon = createRequire(import.meta.url)('node-gyp-build')(process.cwd());
-const ROWS = 96;
+const ROWS = 48;
+const SIZE = { rows: ROWS, cols: 4 };
 const resizable = (bytes) => new ArrayBuffer(bytes, { maxByteLength: bytes });
 const fixed = (bytes) => new ArrayBuffer(bytes);
 const shared = (bytes) => new SharedArrayBuffer(bytes);
@@ -34,22 +35,22 @@ const ROW_DATA = {
 async function rowDataFor({ inputs, start }) {
   const taken = {};
   for (const [name, values] of Object.entries(ROW_DATA)) {
-    const outcome = await start(inputs({}), {}, { [name]: values }).catch((error) => error);
+    const outcome = await start(inputs(SIZE), SIZE, { [name]: values }).catch((error) => error);
     if (!(outcome instanceof SparsepathError)) taken[name] = values;
   }
   return taken;
 }
 
-const [{ data }, y] = EVERY_ESTIMATOR[0].inputs();
+const [{ data }, y] = EVERY_ESTIMATOR[0].inputs(SIZE);
 const counting = (length, valueAt) => Int32Array.from({ length }, (_, at) => valueAt(at));
 const OTHER_FORMS = [
   {
     name: 'a sparse matrix',
     inputs: () => [
       {
-        ...{ format: 'csc', rows: ROWS, cols: 6, data },
+        ...{ format: 'csc', rows: ROWS, cols: SIZE.cols, data },
         indices: counting(data.length, (at) => at % ROWS),
-        indptr: counting(7, (col) => col * ROWS),
+        indptr: counting(SIZE.cols + 1, (col) => col * ROWS),
       },
       y,
     ],
@@ -90,12 +91,12 @@ async function harmedFits(original, fit) {
 
 describe.each([...EVERY_CALL, ...OTHER_FORMS])('$name', (call) => {
   test('is not disturbed by what happens to its buffers once it has begun', async () => {
-    const original = [call.inputs({}), await rowDataFor(call)];
-    const expected = JSON.stringify(await call.start(original[0], {}, original[1]));
+    const original = [call.inputs(SIZE), await rowDataFor(call)];
+    const expected = JSON.stringify(await call.start(original[0], SIZE, original[1]));
     const fits = await harmedFits(original, (given, run, onProgress) =>
-      call.start(given, {}, { ...run, onProgress }),
+      call.start(given, SIZE, { ...run, onProgress }),
     );
-    const estimator = EVERY_ESTIMATOR.find(({ name }) => name === call.name)?.make();
+    const estimator = EVERY_ESTIMATOR.find(({ name }) => name === call.name)?.make(SIZE);
     if (estimator) {
       const inSync = (given, run, onProgress) =>
         estimator.fitSync(...given, { ...run, onProgress });
@@ -105,7 +106,7 @@ describe.each([...EVERY_CALL, ...OTHER_FORMS])('$name', (call) => {
 
     // Before the first report, it may instead refuse.
     const early = await harmedFits(original, async (given, run, harm) => {
-      const pending = call.start(given, {}, run).catch((error) => error);
+      const pending = call.start(given, SIZE, run).catch((error) => error);
       harm();
       return pending;
     });
@@ -121,7 +122,7 @@ describe.each([...EVERY_CALL, ...OTHER_FORMS])('$name', (call) => {
         calls += 1;
         throw thrown;
       };
-      await expect(call.start(call.inputs({}), {}, { onProgress })).rejects.toBe(thrown);
+      await expect(call.start(call.inputs(SIZE), SIZE, { onProgress })).rejects.toBe(thrown);
       const callsAtEnd = calls;
       await setImmediate();
       expect(calls).toBe(callsAtEnd);

@@ -1,7 +1,7 @@
 // A sanitizer reserves far more address space than these limits allow.
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { runNode } from '../support/processes.ts';
+import { runModule, runNode } from '../support/processes.ts';
 
 const PROGRAM = 'test/server/programs/short-of-memory.mjs';
 const REFUSALS = ['OUT_OF_MEMORY', 'ADDON_UNAVAILABLE'];
@@ -29,6 +29,20 @@ test.each([
   expect(refusals[0]).toBeGreaterThan(unlimited.length - 2);
   expect(refusals.some((count) => count > 0 && count < unlimited.length - 2)).toBe(true);
   expect(refusals.at(-1)).toBe(0);
+});
+
+test('the copy of an input leaves V8 room to go on', () => {
+  const { stdout, stderr } = runModule(`
+    import { execFileSync } from 'node:child_process';
+    import { readFileSync } from 'node:fs';
+    import { Lasso } from 'sparsepath';
+    const x = { rows: 1000, cols: 4000, order: 'column', data: new Float64Array(4e6) };
+    const y = Float64Array.from({ length: 1000 }, Math.random);
+    const used = 1024 * readFileSync('/proc/self/status', 'utf8').match(/VmSize:\\s*(\\d+)/)[1];
+    execFileSync('prlimit', ['--pid=' + process.pid, '--as=' + (used + x.data.byteLength + 2 ** 24)]);
+    await new Lasso().fit(x, y).catch(({ code, message }) => console.log(code, message));`);
+  expect(stderr).toBe('');
+  expect(stdout).toMatch(/^OUT_OF_MEMORY .*ulimit -v.* 4000000 numbers/);
 });
 
 test('a stack that cannot be had is an error that names the limit, and fitSync does without', () => {

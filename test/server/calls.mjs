@@ -18,7 +18,7 @@ export const EVERY_CALL = [
     start: (given, size, run) => make(size).fit(...given, run),
   })),
   { ...SMOOTH_ARRAY, start: (given, _, run) => smoothArray(...given, run) },
-  ...['GroupLasso', 'FusedLasso', 'Lars', 'KernelRegression'].map((name) =>
+  ...['GroupLasso', 'GraphFusedLasso', 'Lars', 'KernelRegression'].map((name) =>
     selection(crossValidate, name, { folds: 3 }),
   ),
   ...['Lasso', 'GraphFusedLasso', 'Lars'].map((name) => selection(informationCriteria, name)),

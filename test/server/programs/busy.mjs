@@ -14,7 +14,7 @@ const endless = ({ Lasso }) => new Lasso({ lambdaCount: 1_000_000 });
 
 function freshCopy() {
   for (const file of Object.keys(require.cache)) {
-    if (file.includes('/dist/')) delete require.cache[file];
+    if (/\/(dist|entry)\//.test(file)) delete require.cache[file];
   }
   return require('sparsepath');
 }

@@ -130,6 +130,26 @@ describe.each([...EVERY_CALL, ...OTHER_FORMS])('$name', (call) => {
   });
 });
 
+// The kernel estimators read as the stagewise ones do, and refuse this many rows.
+test.each(EVERY_ESTIMATOR.filter(({ kind }) => kind !== 'kernel'))(
+  '$name refuses or bears buffers that are harmed between the slices of its reading',
+  async ({ make, inputs }) => {
+    const size = { rows: 80_000, cols: 4 };
+    const outcomes = await harmedFits([inputs(size), {}], async (given, _, harm) => {
+      const stopper = new AbortController();
+      const pending = make(size)
+        .fit(...given, { signal: stopper.signal })
+        .catch((error) => error);
+      harm();
+      for (let turn = 0; turn < 20; turn += 1) await setImmediate();
+      stopper.abort();
+      return pending;
+    });
+    const failures = outcomes.filter((outcome) => outcome instanceof Error);
+    expect(failures.filter((error) => !(error instanceof SparsepathError))).toEqual([]);
+  },
+);
+
 test.each(EVERY_ESTIMATOR)(
   'fitSync of $name throws what its callback throws',
   ({ make, inputs }) => {

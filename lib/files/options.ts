@@ -47,8 +47,8 @@ export interface ReadMatrixOptions extends ReadControl {
 
 export interface OpenMatrixOptions {
   /**
-   * A file by row is fitted on a copy by column, which goes to this folder. Default: memory if the
-   * copy takes at most a quarter of it, and else the system's temporary folder.
+   * The folder for copies: of a file by row, which is fitted by column, and of held-out rows.
+   * Default: memory if x takes at most a quarter of it, and else the system's temporary folder.
    */
   readonly scratch?: string;
 }

@@ -36,8 +36,8 @@ auto mappedMaker(const Fields& matrix, Index rows, Index cols, Order order) {
                       allCols,
                       order,
                       isWhole ? IndexList() : matrix.indices("columns", allCols, cols),
-                      matrix.text("scratch"),
-                      const_cast<std::int32_t*>(matrix.view<std::int32_t>("lost", 1).data())};
+                      {matrix.text("scratch"),
+                       const_cast<std::int32_t*>(matrix.view<std::int32_t>("lost", 1).data())}};
   const auto make = file.integer("entrySize") == sizeof(float) ? &makeMappedMatrix<float>
                                                                : &makeMappedMatrix<double>;
   return [make, stored = std::move(stored)](Team& team) { return make(stored, team); };

@@ -303,7 +303,7 @@ double DenseDesign<Scalar>::crossCost() const {
 template <class Scalar>
 std::unique_ptr<Design> DenseDesign<Scalar>::rounded() {
   if constexpr (std::is_same_v<Scalar, double>) {
-    return std::make_unique<RoundedDesign>(rows_, columns_, team_);
+    if (hasRoomFor(2)) return std::make_unique<RoundedDesign>(rows_, columns_, team_);
   }
   return nullptr;
 }
@@ -312,7 +312,9 @@ template <class Scalar>
 std::unique_ptr<Sketch> DenseDesign<Scalar>::sketch() {
   if constexpr (std::is_floating_point_v<Scalar>) {
     const std::span<const DenseColumn<Scalar>> columns(columns_);
-    if (store_ != nullptr) return std::make_unique<Sketch>(rows_, columns, *store_, team_);
+    if (store_ != nullptr && hasRoomFor(1)) {
+      return std::make_unique<Sketch>(rows_, columns, *store_, team_);
+    }
   }
   return nullptr;
 }

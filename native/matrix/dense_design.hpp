@@ -23,6 +23,9 @@ class DenseDesign final : public Design {
         precision_(precision),
         store_(store) {}
 
+  /** Gives up the sketch and the rounded copy if they could take more bytes than this. */
+  void limitCopies(double bytes) { room_ = bytes; }
+
   void replace(Index index, const DenseColumn<Scalar>& column) { columns_[index] = column; }
 
   [[nodiscard]] Index rows() const override { return rows_; }
@@ -49,6 +52,9 @@ class DenseDesign final : public Design {
   [[nodiscard]] Panel<Scalar> panel(Indices columns, Range rows) const {
     return {columns_.data(), columns.data(), length(columns), rows.begin, rows.end};
   }
+  [[nodiscard]] bool hasRoomFor(double entryBytes) const {
+    return entryBytes * columnCost() * static_cast<double>(columns_.size()) <= room_;
+  }
   [[nodiscard]] Index rowParts(Index columns) const;
   void sumByColumn(decltype(DenseLoops<Scalar>::dot) loop, Indices columns, Values v,
                    MutableValues out);
@@ -66,6 +72,7 @@ class DenseDesign final : public Design {
   Team& team_;
   Precision precision_;
   ByteStore* store_;
+  double room_ = kInfinity;
   Vector partials_;
 };
 

@@ -5,6 +5,7 @@
 #include "matrix/mapped_file.hpp"
 #include "matrix/summary.hpp"
 #include "runtime/buffer.hpp"
+#include "runtime/system_limits.hpp"
 
 namespace sparsepath {
 namespace {
@@ -17,11 +18,25 @@ struct Entries {
   /** Where each column is in `data`, and its number in errors. If empty, that is its index. */
   IndexList places = {};
   IndexList numbers = {};
-
-  static Entries owning(Buffer<Scalar> buffer) {
-    return {buffer.data(), std::make_shared<Buffer<Scalar>>(std::move(buffer))};
-  }
+  Scratch scratch = {};
+  /** The bytes that rough copies may take. */
+  double room = kInfinity;
 };
+
+/** New storage, which `fill` writes. */
+template <class Scalar, class Fill>
+Entries<Scalar> filledEntries(Index count, const Scratch& scratch, const Fill& fill) {
+  if (scratch.folder.empty() || count == 0) {
+    const auto buffer = std::make_shared<Buffer<Scalar>>(count);
+    fill(buffer->data());
+    return {buffer->data(), buffer};
+  }
+  const auto file = std::make_shared<MappedFile>(
+      MappedFile::scratch(scratch.folder, count * sizeof(Scalar), scratch.lost));
+  auto* data = reinterpret_cast<Scalar*>(file->data());
+  fill(data);
+  return {data, file};
+}
 
 Index listedAt(Indices list, Index at) { return list.empty() ? at : list[at]; }
 
@@ -60,18 +75,21 @@ class DenseMatrix final : public Matrix {
     for (const ColumnRecipe& recipe : recipes) {
       columns.push_back({column(recipe.source), recipe.shift, recipe.scale});
     }
-    return std::make_unique<DenseDesign<Scalar>>(rows(), std::move(columns), team, Precision::full,
-                                                 &bytes_);
+    auto design = std::make_unique<DenseDesign<Scalar>>(rows(), std::move(columns), team,
+                                                        Precision::full, &bytes_);
+    design->limitCopies(entries_.room);
+    return design;
   }
 
   [[nodiscard]] std::unique_ptr<Matrix> subset(Indices rows, Indices columns) const override {
-    Buffer<Scalar> copy(length(rows) * length(columns));
-    Scalar* next = copy.data();
-    for (const Index col : columns) {
-      for (const Index row : rows) *next++ = column(col)[row];
-    }
-    return std::make_unique<DenseMatrix>(Entries<Scalar>::owning(std::move(copy)), length(rows),
-                                         length(columns));
+    const auto fill = [&](Scalar* next) {
+      for (const Index col : columns) {
+        for (const Index row : rows) *next++ = column(col)[row];
+      }
+    };
+    return std::make_unique<DenseMatrix>(
+        filledEntries<Scalar>(length(rows) * length(columns), entries_.scratch, fill), length(rows),
+        length(columns));
   }
 
  private:
@@ -120,34 +138,29 @@ std::unique_ptr<Matrix> makeDenseMatrix(const Scalar* data, Index rows, Index co
                                         Team& team) {
   Entries<Scalar> entries{data};
   if (order == Order::byRow) {
-    Buffer<Scalar> copy(rows * cols);
-    transpose(data, cols, {}, rows, cols, copy.data(), team);
-    entries = Entries<Scalar>::owning(std::move(copy));
+    entries = filledEntries<Scalar>(
+        rows * cols, {}, [&](Scalar* out) { transpose(data, cols, {}, rows, cols, out, team); });
   }
   return std::make_unique<DenseMatrix<Scalar>>(std::move(entries), rows, cols);
 }
 
 template <class Scalar>
 std::unique_ptr<Matrix> makeMappedMatrix(const StoredMatrix& stored, Team& team) {
-  const auto& [path, offset, rows, allCols, order, columns, scratch, lost] = stored;
-  const Index cols = columns.empty() ? allCols : length(columns);
-  const Index columnBytes = rows * static_cast<Index>(sizeof(Scalar));
+  const Index rows = stored.rows;
+  const Index cols = stored.columns.empty() ? stored.cols : length(stored.columns);
+  const Index bytes = stored.offset + rows * stored.cols * static_cast<Index>(sizeof(Scalar));
   const auto file =
-      std::make_shared<MappedFile>(MappedFile::open(path, offset + allCols * columnBytes, lost));
-  const auto* data = reinterpret_cast<const Scalar*>(file->data() + offset);
-  Entries<Scalar> entries{data, file, columns};
-  if (order == Order::byRow && scratch.empty()) {
-    Buffer<Scalar> copy(rows * cols);
-    transpose(data, allCols, columns, rows, cols, copy.data(), team);
-    entries = Entries<Scalar>::owning(std::move(copy));
-  } else if (order == Order::byRow) {
-    const auto copy =
-        std::make_shared<MappedFile>(MappedFile::scratch(scratch, cols * columnBytes, lost));
-    auto* byColumn = reinterpret_cast<Scalar*>(copy->data());
-    transpose(data, allCols, columns, rows, cols, byColumn, team);
-    entries = {byColumn, copy};
+      std::make_shared<MappedFile>(MappedFile::open(stored.path, bytes, stored.scratch.lost));
+  const auto* data = reinterpret_cast<const Scalar*>(file->data() + stored.offset);
+  Entries<Scalar> entries{data, file, stored.columns};
+  if (stored.order == Order::byRow) {
+    entries = filledEntries<Scalar>(rows * cols, stored.scratch, [&](Scalar* out) {
+      transpose(data, stored.cols, stored.columns, rows, cols, out, team);
+    });
   }
-  entries.numbers = columns;
+  entries.numbers = stored.columns;
+  entries.scratch = stored.scratch;
+  entries.room = std::min(machineMemoryLeft(), cgroupMemoryLeft()) / 2;
   return std::make_unique<DenseMatrix<Scalar>>(std::move(entries), rows, cols);
 }
 

@@ -13,6 +13,14 @@ template <class Scalar>
 std::unique_ptr<Matrix> makeDenseMatrix(const Scalar* data, Index rows, Index cols, Order order,
                                         Team& team);
 
+/** Where copies of a matrix's entries go. */
+struct Scratch {
+  /** If it is empty, they stay in memory. */
+  std::string folder;
+  /** As `MappedFile::open` takes it. */
+  volatile std::int32_t* lost = nullptr;
+};
+
 /** A dense matrix in a file, or some of its columns. */
 struct StoredMatrix {
   std::string path;
@@ -23,10 +31,7 @@ struct StoredMatrix {
   Order order;
   /** The columns to take, or none for all. Errors name them as the file numbers them. */
   IndexList columns;
-  /** A folder for the copy of row-major data. If it is empty, the copy is in memory. */
-  std::string scratch;
-  /** As `MappedFile::open` takes it. */
-  volatile std::int32_t* lost;
+  Scratch scratch;
 };
 
 template <class Scalar>

@@ -139,7 +139,7 @@ MappedFile MappedFile::open(const std::string& path, Index size, volatile std::i
 
 MappedFile MappedFile::scratch(const std::string& folder, Index size, volatile std::int32_t* lost) {
   const char* const problem =
-      "cannot hold a copy of x by column. Name another scratch folder, or save x in Fortran order";
+      "cannot hold a copy of x. Set scratch or TMPDIR to a folder with room";
   std::string path = folder + "/sparsepath-XXXXXX";
   const int descriptor = mkostemp(path.data(), O_CLOEXEC);
   if (descriptor < 0) throw systemFailure(folder, problem, errno);

@@ -7,7 +7,7 @@ import { allocate } from '../../data/vectors.js';
 import { fileError } from '../faults.js';
 import { inspectNpy, requireUnchanged, type StoredNpy, withReader } from './stored-npy.js';
 
-/** A copy by column goes to the disk if it would take more than this share of the memory. */
+/** Copies go to the disk if x would take more than this share of the memory. */
 const MOST_MEMORY_SHARE = 0.25;
 
 function defaultScratch(bytes: number): string {
@@ -54,7 +54,7 @@ export class MappedNpy implements CheckedMapped {
   requireIntact(): void {
     requireUnchanged(this.file);
     if (Atomics.load(this.lost, 0) === 0) return;
-    const also = this.order === 'row' && this.scratch ? `, or its copy in ${this.scratch},` : '';
+    const also = this.scratch ? `, or of its copy in ${this.scratch},` : '';
     throw fileError(this.file.path, `part of the file${also} could not be read. Open it again.`);
   }
 

@@ -1,7 +1,15 @@
 // Sign descent against the explicit L-infinity fit, tuning included: node bench/kernel/regression.mjs
 import { crossValidate, KernelRegression } from 'sparsepath';
 import { certifiedGap } from '../fused/measure.mjs';
-import { generator, mean, printHeader, printMachine, printRow, whole } from '../papers/support.mjs';
+import {
+  generator,
+  mean,
+  median,
+  printHeader,
+  printMachine,
+  printRow,
+  whole,
+} from '../papers/support.mjs';
 
 const TEST_ROWS = 1000;
 /** Sign descent's error may exceed that of the explicit fit by this share of the null model's. */
@@ -22,21 +30,28 @@ const friedman = {
 
 /** Those with no grid have the default search of nine bandwidths. */
 const PROBLEMS = [
-  { ...sine, rows: 100 },
-  { ...friedman, rows: 100 },
-  { ...sine, rows: 400 },
-  { ...friedman, rows: 400 },
+  { ...sine, rows: 100, runs: 5 },
+  { ...friedman, rows: 100, runs: 5 },
+  { ...sine, rows: 400, runs: 3 },
+  { ...friedman, rows: 400, runs: 3 },
   { ...friedman, rows: 1000, grid: { bandwidth: [0.6, 0.3] } },
   { ...friedman, rows: 2000, grid: { bandwidth: [0.6, 0.3] } },
 ];
 
-async function tune(options, { x, y, grid, test, truth }) {
+async function tuneOnce(options, { x, y, grid, test, truth }) {
   const start = process.cpuUsage();
   const estimator = new KernelRegression({ ...options, intercept: true });
   const { best, path } = await crossValidate(estimator, x, y, { grid, threads: 1 });
   const { user, system } = process.cpuUsage(start);
   const errors = best.predict(test).map((own, row) => Math.abs(own - truth(test[row])));
   return { seconds: (user + system) / 1e6, error: mean(errors), gap: certifiedGap(path) };
+}
+
+/** One run on few rows is too short to time. */
+async function tune(options, problem) {
+  const runs = [];
+  while (runs.length < (problem.runs ?? 1)) runs.push(await tuneOnce(options, problem));
+  return { ...runs[0], seconds: median(runs.map(({ seconds }) => seconds)) };
 }
 
 function draw(problem) {

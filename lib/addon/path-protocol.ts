@@ -18,9 +18,11 @@ export interface PathRequest {
   readonly seed: number;
   /** Asks for `links`, if the engine has them. */
   readonly isFold: boolean;
+  /** More folds for the same call. An engine answers as many as it likes, from the first on. */
+  readonly laterFolds?: readonly Pick<PathRequest, 'weights'>[];
 }
 
-/** The arrays have one entry for each position. */
+/** The arrays have one entry for each position. A fold with `links` may lack deviances and freedoms. */
 export interface PathResult {
   readonly position: Float64Array;
   readonly gap: Float64Array;
@@ -33,4 +35,5 @@ export interface PathResult {
   readonly notes: readonly { readonly code: string; readonly message: string }[];
   /** Position by position, those of the rows of weight 0, without their offsets. */
   readonly links?: Float64Array;
+  readonly laterFolds?: readonly PathResult[];
 }

@@ -79,6 +79,8 @@ export interface PathPlan<Axis extends PathAxis = PathAxis>
   readonly metric?: PathMetric;
   /** Whether its results are `StepResult`s, which the core scores without a table of links. */
   readonly isLinear?: boolean;
+  /** Whether its engine answers `laterFolds`, so that folds are best sent together. */
+  readonly joinsFolds?: boolean;
   /** How to look beyond the last of its own positions, such as "Raise maxTime". */
   readonly extension?: string;
   /** The engine's own fields of the request. It checks the options that depend on the data. */

@@ -1,9 +1,11 @@
 #include "binding/kernel_regression_task.hpp"
 
+#include <chrono>
 #include <map>
 
 #include "binding/matrix_input.hpp"
 #include "runtime/memory_turn.hpp"
+#include "solvers/kernel_regression/fold.hpp"
 #include "solvers/kernel_regression/path.hpp"
 
 namespace sparsepath {
@@ -40,23 +42,47 @@ KernelRegressionSettings readKernelRegressionSettings(const Fields& request) {
   };
 }
 
-class KernelRegressionTask final : public Task {
- public:
-  explicit KernelRegressionTask(const Fields& request)
-      : x_(MatrixInput::read(Fields(request["x"]))),
+/** What a path and its folds both read. */
+class KernelTask : public Task {
+ protected:
+  explicit KernelTask(const Fields& request)
+      : x_(MatrixInput::read(request["x"])),
         target_(request.numbers("response", x_->rows())),
-        weights_(request.numbers("weights", x_->rows())),
         settings_(readKernelRegressionSettings(request)),
-        isFold_(request.flag("isFold")),
         memoryShare_(request.number("memoryShare")) {
-    Fields::require(!allZero(weights_), "weights");
     const Values offset = request.view<double>("offset", x_->rows());
     for (Index row = 0; row < x_->rows(); ++row) target_[row] -= offset[row];
   }
 
+  [[nodiscard]] Vector readWeights(const Fields& fields) const {
+    Vector weights = fields.numbers("weights", x_->rows());
+    Fields::require(!allZero(weights), "weights");
+    return weights;
+  }
+
+  [[nodiscard]] KernelProblem problemFor(Team& team) const {
+    return {x_->get(team), target_, settings_, team};
+  }
+
+  [[nodiscard]] const KernelRegressionSettings& settings() const { return settings_; }
+  [[nodiscard]] double memoryShare() const { return memoryShare_; }
+
+ private:
+  std::shared_ptr<MatrixInput> x_;
+  Vector target_;
+  KernelRegressionSettings settings_;
+  double memoryShare_;
+};
+
+class KernelPathTask final : public KernelTask {
+ public:
+  explicit KernelPathTask(const Fields& request)
+      : KernelTask(request), weights_(readWeights(request)) {}
+
   void run(Team& team, Host& host) override {
-    const MemoryTurn turn(memoryShare_, team);
-    path_ = fitKernelRegression(x_->get(team), target_, weights_, settings_, team,
+    const MemoryTurn turn(memoryShare(), team);
+    KernelProblem problem = problemFor(team);
+    path_ = fitKernelRegression(problem, weights_,
                                 [&](Index done, Index total) { host.report(done, total); });
   }
 
@@ -70,11 +96,7 @@ class KernelRegressionTask final : public Task {
     out.set("trace", path_.traces);
     out.set("leaveOneOut", path_.leaveOneOut);
     out.set("scales", path_.scales);
-    if (isFold_) {
-      out.set("links", heldOutLinks());
-    } else {
-      out.set("values", settings_.penalizesPredictions ? path_.fitted : path_.coefficients);
-    }
+    out.set("values", std::move(path_.values));
     out.set("intercept", path_.intercept);
     out.set("stepSize", path_.stepSize);
     out.set("reached", path_.reached);
@@ -85,29 +107,71 @@ class KernelRegressionTask final : public Task {
   }
 
  private:
-  [[nodiscard]] Vector heldOutLinks() const {
-    IndexList rows = firstIndices(length(weights_));
-    std::erase_if(rows, [&](Index row) { return weights_[row] > 0; });
-    Vector links;
-    for (Index start = 0; start < length(path_.fitted); start += length(weights_)) {
-      for (const Index row : rows) links.push_back(path_.fitted[start + row]);
-    }
-    return links;
+  Vector weights_;
+  KernelRegressionPath path_;
+};
+
+/** The request's own fold, and then its `laterFolds`. */
+class KernelFoldsTask final : public KernelTask {
+ public:
+  explicit KernelFoldsTask(const Fields& request)
+      : KernelTask(request), weights_{readWeights(request)} {
+    Fields::require(!settings().grid.values.empty(), "positions");
+    for (const Fields& fold : request.list("laterFolds")) weights_.push_back(readWeights(fold));
   }
 
-  std::shared_ptr<MatrixInput> x_;
-  Vector target_;
-  Vector weights_;
-  KernelRegressionSettings settings_;
-  bool isFold_;
-  double memoryShare_;
-  KernelRegressionPath path_;
+  void run(Team& team, Host& host) override {
+    // A message costs more than a model of a small fold.
+    constexpr std::chrono::milliseconds kReportInterval{10};
+    auto reported = std::chrono::steady_clock::now();
+    const ProgressCallback onProgress = [&](Index done, Index total) {
+      const auto now = std::chrono::steady_clock::now();
+      if (now - reported < kReportInterval) return;
+      reported = now;
+      host.report(length(folds_) * total + done, length(weights_) * total);
+    };
+    const MemoryTurn turn(memoryShare(), team);
+    KernelProblem problem = problemFor(team);
+    try {
+      for (const Vector& weights : weights_)
+        folds_.push_back(fitKernelFold(problem, weights, onProgress));
+    } catch (const Error&) {
+      // The fold is asked for again, as the first of a request, where its error gets its name.
+      if (folds_.empty()) throw;
+    }
+  }
+
+  [[nodiscard]] Reply result() override {
+    const auto write = [&](KernelFold& fold) {
+      Reply out;
+      out.set("position", settings().grid.values);
+      out.set("gap", std::move(fold.gaps));
+      out.set("links", std::move(fold.links));
+      out.set("deviance", Vector());
+      out.set("freedom", Vector());
+      out.set("nullDeviance", std::numeric_limits<double>::quiet_NaN());
+      out.set("reached", fold.reached);
+      out.set("stopReason", fold.stopReason);
+      out.set("notes", Reply::List());
+      return out;
+    };
+    Reply::List later;
+    for (Index at = 1; at < length(folds_); ++at) later.push_back(write(folds_[at]));
+    Reply first = write(folds_.front());
+    first.set("laterFolds", std::move(later));
+    return first;
+  }
+
+ private:
+  std::vector<Vector> weights_;
+  std::vector<KernelFold> folds_;
 };
 
 }  // namespace
 
 std::unique_ptr<Task> readKernelRegressionTask(const Fields& request) {
-  return std::make_unique<KernelRegressionTask>(request);
+  if (request.flag("isFold")) return std::make_unique<KernelFoldsTask>(request);
+  return std::make_unique<KernelPathTask>(request);
 }
 
 }  // namespace sparsepath

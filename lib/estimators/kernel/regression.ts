@@ -53,6 +53,7 @@ export class KernelRegression<Method extends KernelMethod = 'ridge'> extends Pat
       tolerance: settings.tolerance ?? KERNEL_TOLERANCE,
       metric: method === 'signGradient' || method === 'lInfinity' ? 'mae' : undefined,
       extension: axis === 'lambda' ? 'Lower lambdaMinRatio' : furtherTimes,
+      joinsFolds: true,
       criteria: kernelCriteria(settings),
       fields: (data) => kernelRegressionFields(settings, data),
       foldFields: (full) =>

@@ -71,7 +71,7 @@ type Run = ReturnType<typeof readOptions>;
 interface PathJudge extends Splits {
   judge(
     entrant: PathEntrant,
-    fitters: { fit: Fitter; uncounted: Fitter },
+    fitters: { fit: Fitter; uncounted: Fitter; joins: boolean },
     control: Control,
   ): Promise<[full: PathResult, verdict: PathVerdict]>;
 }
@@ -89,11 +89,14 @@ function* appointJudge(
     const splits = yield* makeSplits(run, first.response, first.request.weights, ranksRows);
     return {
       ...splits,
-      async judge(entrant, { fit, uncounted }, control) {
+      async judge(entrant, { fit, uncounted, joins }, control) {
         const { training } = entrant;
         const full = await fitForFolds(training.request, fit, uncounted, control);
         const score = scorerOf(entrant, training.request, trim);
-        return [full, await judgeFolds(training, full, { splits, scoring, score, fit }, control)];
+        return [
+          full,
+          await judgeFolds(training, full, { splits, scoring, score, fit, joins }, control),
+        ];
       },
     };
   }
@@ -154,7 +157,7 @@ export async function crossValidatePath(
   let leader = 0;
   for (const [at, entrant] of entrants.entries()) {
     const uncounted = fitterFor(entrant, session?.journal, folds);
-    const fitters = { fit: counted(uncounted), uncounted };
+    const fitters = { fit: counted(uncounted), uncounted, joins: !session };
     const [full, verdict] = await sharingMatrix(first.request, () =>
       blaming(entrant, judge(entrant, fitters, { threads, signal })),
     );

@@ -14,22 +14,27 @@ export function pathCounter(
   onProgress: Control['onProgress'],
 ): (fit: Fitter) => Fitter {
   if (!onProgress) return (fit) => fit;
+  const total = PATH_WORTH * paths;
   let completed = 0;
   return (fit) => async (request, control, fold) => {
+    const asked = 1 + (request.laterFolds?.length ?? 0);
     let counted = 0;
-    const advance = (share: number): void => {
-      const gain = Math.floor(PATH_WORTH * Math.min(share, 1)) - counted;
+    const advance = (fitted: number): void => {
+      const gain = Math.min(
+        Math.floor(PATH_WORTH * Math.min(fitted, asked)) - counted,
+        total - completed,
+      );
       if (!(gain > 0)) return;
       counted += gain;
       completed += gain;
-      onProgress({ completed, total: PATH_WORTH * paths });
+      onProgress({ completed, total });
     };
     const result = await fit(
       request,
-      { ...control, onProgress: (own) => advance(own.completed / own.total) },
+      { ...control, onProgress: (own) => advance((asked * own.completed) / own.total) },
       fold,
     );
-    advance(1);
+    advance(1 + (result.laterFolds?.length ?? 0));
     return result;
   };
 }

@@ -39,7 +39,7 @@ export function foldBatch(entrant: PathEntrant, journal: Journal, folds: readonl
     async open(control) {
       const full = await blaming(entrant, fitForFolds(training.request, fit, fit, control));
       const shared = foldsRequest(training, full);
-      return (at, lane) => blaming(entrant, fitWithout(folds[at], shared, fit, lane));
+      return (at, lane) => blaming(entrant, fitWithout([folds[at]], shared, fit, lane));
     },
   };
 }

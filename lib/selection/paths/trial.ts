@@ -1,6 +1,7 @@
 import type { PathRequest, PathResult } from '../../addon/path-protocol.js';
 import type { HeldOut } from '../../addon/protocol.js';
 import type { Control } from '../../addon/run.js';
+import { threadBudget } from '../../addon/threads.js';
 import type { Label } from '../../data/labels.js';
 import { continueGently } from '../../data/slices.js';
 import { describe } from '../../errors.js';
@@ -20,6 +21,8 @@ import type { FittedPath, Scorer } from './scoring.js';
 
 /** A path of more steps is scored at this many. */
 const MOST_POSITIONS = 1000;
+/** The weights and links of so many folds are held at once. */
+const MOST_JOINED = 16;
 
 export interface PathVerdict extends Verdict {
   /** The folds whose paths were cut short, and the first model that each lacks. */
@@ -70,43 +73,83 @@ export function foldsRequest({ request, plan }: PathTraining, full: PathResult):
   return { ...request, ...plan.foldFields?.(full), positions, isFold: true };
 }
 
+/** Cuts folds into runs, of which there are enough for the threads. */
+function runsOf(
+  folds: readonly Fold[],
+  most: number,
+  { threads = threadBudget() }: Control,
+): Fold[][] {
+  const count = Math.min(folds.length, threads * Math.ceil(folds.length / most / threads));
+  const startOf = (run: number): number => Math.ceil((run * folds.length) / count);
+  return Array.from({ length: count }, (_, run) => folds.slice(startOf(run), startOf(run + 1)));
+}
+
+/** Fits some folds in turn, in as few calls as the engine allows. */
 export async function fitWithout(
-  fold: Fold,
+  folds: readonly Fold[],
   shared: PathRequest,
   fit: Fitter,
   control: Control,
-): Promise<FittedPath> {
-  const weights = await continueGently(trainingWeights(shared.weights, fold), control.signal);
-  const request = { ...shared, weights };
-  const result = await fit(request, control, fold).catch((error: unknown) => {
-    throw located(error, `fold ${describe(fold.label)}`);
-  });
-  return { request, result };
+): Promise<FittedPath[]> {
+  const all: Pick<PathRequest, 'weights'>[] = [];
+  for (const fold of folds) {
+ all.push({ weights: await continueGently(trainingWeights(shared.weights, fold), control.signal) });
+}
+  const paths: FittedPath[] = [];
+  while (paths.length < folds.length) {
+    const [own, ...laterFolds] = all.slice(paths.length);
+    const fold = folds[paths.length];
+    const first = await fit({ ...shared, ...own, laterFolds }, control, fold).catch(
+      (error: unknown) => {
+        throw located(error, `fold ${describe(fold.label)}`);
+      },
+    );
+    for (const result of [first, ...(first.laterFolds ?? [])]) {
+      paths.push({ request: { ...shared, ...all[paths.length] }, result });
+    }
+  }
+  return paths;
+}
+
+interface Judging {
+  readonly splits: Splits;
+  readonly scoring: Scoring;
+  readonly score: Scorer;
+  readonly fit: Fitter;
+  /** Whether `fit` takes several folds in a call. One that saves each does not. */
+  readonly joins: boolean;
 }
 
 /** Fits and scores the folds side by side. */
 export async function judgeFolds(
   training: PathTraining,
   full: PathResult,
-  { splits, scoring, score, fit }: { splits: Splits; scoring: Scoring; score: Scorer; fit: Fitter },
+  { splits, scoring, score, fit, joins }: Judging,
   control: Control,
 ): Promise<PathVerdict> {
   const { request } = training;
   const shared = foldsRequest(training, full);
   const { positions } = shared;
   const last = lastScored(full);
-  // A pooled metric needs the paths of all folds at once. The others let go of each in turn.
-  const batches =
-    scoring.metric === 'trimmedRmse' ? splits.repeats : splits.repeats.flat().map((fold) => [fold]);
+  const most = joins && training.plan.joinsFolds ? MOST_JOINED : 1;
+  const fitSideBySide = async (folds: readonly Fold[], lanes: Control): Promise<FittedPath[]> => {
+    const runs = runsOf(folds, most, lanes);
+    const job = (at: number, lane: Control): Promise<FittedPath[]> =>
+      fitWithout(runs[at], shared, fit, lane);
+    return (await sideBySide(runs.length, job, lanes)).flat();
+  };
+  // A pooled metric needs the paths of all folds at once. The others let go of each run in turn.
+  const isPooled = scoring.metric === 'trimmedRmse';
+  const batches = isPooled
+    ? splits.repeats
+    : splits.repeats.flatMap((folds) => runsOf(folds, most, control));
   const judged = await sideBySide(
     batches.length,
     async (batch, lanes) => {
       const folds = batches[batch];
-      const paths = await sideBySide(
-        folds.length,
-        (at, lane) => fitWithout(folds[at], shared, fit, lane),
-        lanes,
-      );
+      const paths = await (isPooled
+        ? fitSideBySide(folds, lanes)
+        : fitWithout(folds, shared, fit, lanes));
       const sets: HeldOut[] = [];
       for (const { rows } of folds)
         sets.push(await continueGently(heldOut(rows, request.weights, scoring), lanes.signal));

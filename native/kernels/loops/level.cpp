@@ -34,7 +34,8 @@ double level::sweepPairs(const PairSweep& sweep, double* slopes) {
 constinit const ScoreLoops level::kScoreLoops = {scoreTerms, scoreMisfit, scoreVariances,
                                                  scoreChanges};
 
-constinit const SignLoops level::kSignLoops = {stepSigns<double>, stepSigns<float>, nearestSigns};
+constinit const SignLoops level::kSignLoops = {stepSigns<double>, stepSigns<float>, nearestSigns,
+                                               stepNearSigns<kMostNearRows>};
 
 constinit const LoopTable SPARSEPATH_TABLE = {SPARSEPATH_LEVEL_NAME,
                                               kDenseLoops<double>,

@@ -79,4 +79,84 @@ inline Index nearestSigns(const SignWord* signs, const SignWord* others, Index w
   return nearest;
 }
 
+/** The largest u'Ku along the trail, where Ku is the distance of the fit from its chord. */
+template <int Packs>
+double largestWobble(const NearSteps& near) {
+  constexpr Index kRows = Index{Packs} * kLanes;
+  const double share = 1 / static_cast<double>(near.steps);
+  Pack meanSigns[Packs];
+  Pack slopes[Packs];
+  Pack leads[Packs]{};
+  for (Index p = 0; p < Packs; ++p) {
+    const double* first = near.trail + p * kLanes;
+    meanSigns[p] = share * AllLanes::load(near.tallies + p * kLanes);
+    slopes[p] = share * (AllLanes::load(first + near.steps * kRows) - AllLanes::load(first));
+  }
+  double largest = 0;
+  for (Index step = 1; step < near.steps; ++step) {
+    Pack products{};
+#pragma GCC unroll 8
+    for (Index p = 0; p < Packs; ++p) {
+      const double* first = near.trail + p * kLanes;
+      const Pack before = AllLanes::load(first + (step - 1) * kRows);
+      leads[p] += (before > 0 ? broadcast(1) : broadcast(-1)) - meanSigns[p];
+      const Pack chord = AllLanes::load(first) + static_cast<double>(step) * slopes[p];
+      products += AllLanes::load(near.weights + p * kLanes) * leads[p] *
+                  (chord - AllLanes::load(first + step * kRows));
+    }
+    const double own = total(products);
+    // An overflow gives NaN, which must not pass for small.
+    if (!(own <= largest)) largest = own > largest ? own : __builtin_inf();
+  }
+  return largest;
+}
+
+/** The residuals and their speeds stay in registers. `Rows` is at least those of `given`. */
+template <int Rows>
+double stepNearSigns(const NearSteps& given) {
+  if constexpr (Rows > kNearRowUnit) {
+    if (given.rows < Rows) return stepNearSigns<Rows - kNearRowUnit>(given);
+  }
+  constexpr int kPacks = Rows / kLanes;
+  // A copy, which the stores cannot alias.
+  const NearSteps near = given;
+  Pack residuals[kPacks];
+  Pack speeds[kPacks];
+  Pack tallies[kPacks]{};
+  Pack least = broadcast(1);
+  std::uint64_t before = 0;
+#pragma GCC unroll 8
+  for (Index p = 0; p < kPacks; ++p) {
+    residuals[p] = AllLanes::load(near.trail + p * kLanes);
+    speeds[p] = AllLanes::load(near.speeds + p * kLanes);
+    before |= lanesAbove(residuals[p], Pack{}) << (p * kLanes);
+  }
+  for (Index step = 1; step <= near.steps; ++step) {
+    std::uint64_t after = 0;
+    Pack nearest = broadcast(1);
+#pragma GCC unroll 8
+    for (Index p = 0; p < kPacks; ++p) {
+      nearest = smaller(nearest, magnitude(residuals[p]));
+      tallies[p] += residuals[p] > 0 ? broadcast(1) : broadcast(-1);
+      after |= lanesAbove(residuals[p], speeds[p]) << (p * kLanes);
+      residuals[p] -= speeds[p];
+      AllLanes::store(near.trail + step * Rows + p * kLanes, residuals[p]);
+    }
+    least = smaller(least, nearest);
+    for (std::uint64_t flips = before ^ after; flips != 0; flips &= flips - 1) {
+      const Index row = __builtin_ctzll(flips);
+      const double side = static_cast<double>(static_cast<Index>((after >> row) & 1) * 2 - 1);
+#pragma GCC unroll 8
+      for (Index p = 0; p < kPacks; ++p) {
+        speeds[p] += side * AllLanes::load(near.columns + row * Rows + p * kLanes);
+      }
+    }
+    before = after;
+  }
+#pragma GCC unroll 8
+  for (Index p = 0; p < kPacks; ++p) AllLanes::store(near.tallies + p * kLanes, tallies[p]);
+  const bool hasTie = lanesAbove(least, Pack{}) != (std::uint64_t{1} << kLanes) - 1;
+  return hasTie ? __builtin_inf() : largestWobble<kPacks>(near);
+}
+
 }  // namespace sparsepath::SPARSEPATH_LEVEL

@@ -34,6 +34,13 @@ class StepClock {
   /** Calls `step` for each whole step up to `time`, and returns the part of a step that is left. */
   template <class Step>
   double advance(double time, const Step& step) {
+    auto [whole, part] = advance(time);
+    for (; whole > 0; --whole) step();
+    return part;
+  }
+
+  /** The whole steps that are to be taken up to `time`, and the part of a step that is left. */
+  std::pair<Index, double> advance(double time) {
     double steps = time / stepSize_;
     if (!(steps <= kMostSteps)) {
       std::ostringstream message;
@@ -42,8 +49,9 @@ class StepClock {
       throw Error("INVALID_OPTION", message.str());
     }
     if (std::abs(steps - std::round(steps)) <= 8 * kEpsilon * steps) steps = std::round(steps);
-    for (; taken_ < static_cast<Index>(steps); ++taken_) step();
-    return steps - static_cast<double>(taken_);
+    const Index whole = std::max(static_cast<Index>(steps) - taken_, Index{0});
+    taken_ += whole;
+    return {whole, steps - static_cast<double>(taken_)};
   }
 
  private:

@@ -1,27 +1,9 @@
 #include "solvers/kernel_regression/path.hpp"
 
-#include "runtime/error.hpp"
 #include "runtime/random.hpp"
-#include "solvers/kernel_regression/solver.hpp"
 
 namespace sparsepath {
 namespace {
-
-std::unique_ptr<KernelSolver> solverFor(const KernelSample& sample,
-                                        const KernelRegressionSettings& settings) {
-  switch (settings.method) {
-    case KernelMethod::signGradient:
-      return signDescentSolver(sample, settings);
-    case KernelMethod::coordinate:
-      return coordinateDescentSolver(sample, settings);
-    case KernelMethod::l1:
-    case KernelMethod::lInfinity:
-      return settings.penalizesPredictions ? predictionPenaltySolver(sample, settings)
-                                           : homotopySolver(sample, settings);
-    default:
-      return spectralSolver(sample, settings);
-  }
-}
 
 /** The loss of a fitted value less that of 0, in a form where an outlier rounds nothing away. */
 double lossOverNull(double y, double fitted, bool isAbsolute) {
@@ -31,8 +13,8 @@ double lossOverNull(double y, double fitted, bool isAbsolute) {
 }
 
 /** The position at which a trial without a fifth of the rows gives up on them, if it does. */
-std::optional<double> horizonOf(const Matrix& x, Values target, Values weights,
-                                const KernelRegressionSettings& settings, Team& team) {
+std::optional<double> horizonOf(KernelProblem& problem, Values weights) {
+  const auto& [x, target, settings, team, kernel] = problem;
   constexpr Index kParts = 5;
   // The first steps are too short to show a trend.
   constexpr double kLeastSteps = 100;
@@ -44,20 +26,20 @@ std::optional<double> horizonOf(const Matrix& x, Values target, Values weights,
   for (Index k = 0; k < length(rows) / kParts; ++k) kept[rows[k]] = 0;
 
   const KernelSample sample(x, target, kept, settings, team);
-  const std::unique_ptr<KernelSolver> solver = solverFor(sample, settings);
+  const std::unique_ptr<KernelSolver> solver = problem.solverFor(sample);
   const double earliest = settings.runsAlongLambda() ? 0 : kLeastSteps * solver->stepSize();
   const double unit = std::max(largestMagnitude(sample.y()), kTiniest);
   double lowest = kInfinity;
   Index waited = 0;
+  Vector fitted(x.rows() - sample.size());
   for (const double position : solver->defaultPositions()) {
-    const std::optional<KernelFit> fit = solver->fitAt(position);
-    if (!fit) break;
+    if (!solver->predictAt(position, fitted)) break;
     double error = 0;
-    for (Index at = sample.size(); at < x.rows(); ++at) {
-      const Index row = sample.rows()[at];
+    for (Index at = 0; at < length(fitted); ++at) {
+      const Index row = sample.rows()[sample.size() + at];
       if (weights[row] == 0) continue;
       const double y = (target[row] - sample.intercept()) / unit;
-      error += weights[row] * lossOverNull(y, fit->fitted[at] / unit, settings.isRobust());
+      error += weights[row] * lossOverNull(y, fitted[at] / unit, settings.isRobust());
     }
     waited = error < lowest ? 0 : waited + 1;
     lowest = std::min(lowest, error);
@@ -77,10 +59,6 @@ bool cutAt(double horizon, Vector& positions) {
   return isCut;
 }
 
-[[noreturn]] void throwOverflow() {
-  throw Error("NUMERICAL_RANGE", "The fit overflows. Rescale y, or ask for a simpler model.");
-}
-
 double devianceOf(const KernelSample& sample, Values fitted) {
   double deviance = 0;
   for (Index row = 0; row < sample.size(); ++row) {
@@ -89,15 +67,18 @@ double devianceOf(const KernelSample& sample, Values fitted) {
   return deviance;
 }
 
-void record(const KernelSample& sample, const KernelFit& fit, KernelRegressionPath& path) {
-  if (!allFinite(fit.coefficients) || !allFinite(fit.fitted)) throwOverflow();
+void record(const KernelSample& sample, const KernelFit& fit, bool keepsFitted,
+            KernelRegressionPath& path) {
+  if (!allFinite(fit.coefficients) || !allFinite(fit.fitted)) throwKernelOverflow();
   const Indices rows = sample.rows();
-  const Range own{length(path.fitted), length(path.fitted) + length(rows)};
-  path.coefficients.resize(own.end);
-  path.fitted.resize(own.end);
-  scatter(fit.coefficients, rows.first(sample.size()), own.of(path.coefficients));
-  scatter(fit.fitted, rows, own.of(path.fitted));
-  for (double& value : own.of(path.fitted)) value += sample.intercept();
+  path.values.resize(path.values.size() + rows.size());
+  const MutableValues own = MutableValues(path.values).last(rows.size());
+  if (keepsFitted) {
+    scatter(fit.fitted, rows, own);
+    for (double& value : own) value += sample.intercept();
+  } else {
+    scatter(fit.coefficients, rows.first(sample.size()), own);
+  }
   double bound = 0;
   for (Index row = 0; row < sample.size(); ++row) {
     bound = std::max(bound, std::abs(fit.coefficients[row]) / sample.weights()[row]);
@@ -124,27 +105,26 @@ void assess(const KernelSample& sample, const KernelLeverage& leverage,
 
 }  // namespace
 
-KernelRegressionPath fitKernelRegression(const Matrix& x, Values target, Values weights,
-                                         const KernelRegressionSettings& settings, Team& team,
+KernelRegressionPath fitKernelRegression(KernelProblem& problem, Values weights,
                                          const ProgressCallback& onProgress) {
+  const auto& [x, target, settings, team, kernel] = problem;
   const bool isGiven = !settings.grid.values.empty();
-  const std::optional<double> horizon = !isGiven && settings.patience > 0
-                                            ? horizonOf(x, target, weights, settings, team)
-                                            : std::nullopt;
+  const std::optional<double> horizon =
+      !isGiven && settings.patience > 0 ? horizonOf(problem, weights) : std::nullopt;
   const KernelSample sample(x, target, weights, settings, team);
-  const std::unique_ptr<KernelSolver> solver = solverFor(sample, settings);
+  const std::unique_ptr<KernelSolver> solver = problem.solverFor(sample);
   KernelRegressionPath path;
   path.intercept = sample.intercept();
   path.scales = sample.scales();
   path.stepSize = solver->stepSize();
   Vector stations = isGiven ? settings.grid.values : solver->defaultPositions();
-  if (!settings.bounds.empty()) stations = settings.bounds;
   if (horizon && cutAt(*horizon, stations)) path.stopReason = "overfits";
+  path.values.reserve(stations.size() * weights.size());
 
   // The null model stands in if no other is had.
   KernelFit last{Vector(sample.size()), Vector(x.rows()), kInfinity};
   path.nullDeviance = devianceOf(sample, last.fitted);
-  if (!std::isfinite(path.nullDeviance)) throwOverflow();
+  if (!std::isfinite(path.nullDeviance)) throwKernelOverflow();
   for (const double station : stations) {
     team.checkCancelled();
     std::optional<KernelFit> fit = solver->fitAt(station);
@@ -156,15 +136,15 @@ KernelRegressionPath fitKernelRegression(const Matrix& x, Values target, Values 
     if (!isGiven && last.lambda && fit->lambda >= *last.lambda * (1 - 1e-9)) break;
     last = std::move(*fit);
     path.positions.push_back(last.lambda.value_or(station));
-    record(sample, last, path);
+    record(sample, last, settings.penalizesPredictions, path);
     if (settings.assesses) assess(sample, solver->leverage(last), path);
     onProgress(length(path.positions), length(stations));
   }
   path.reached = std::max(length(path.positions), Index{1});
   if (isGiven) path.positions = settings.grid.values;
-  if (path.positions.empty()) throwOverflow();
+  if (path.positions.empty()) throwKernelOverflow();
   while (path.gaps.size() < path.positions.size()) {
-    record(sample, last, path);
+    record(sample, last, settings.penalizesPredictions, path);
     if (settings.assesses) assess(sample, {}, path);
   }
   return path;

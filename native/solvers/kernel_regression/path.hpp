@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/kernel_regression/settings.hpp"
+#include "solvers/kernel_regression/problem.hpp"
 
 namespace sparsepath {
 
@@ -17,9 +17,8 @@ struct KernelRegressionPath {
   /** tr H and the weighted mean square of the leave-one-out residuals, if they were asked for. */
   Vector traces;
   Vector leaveOneOut;
-  Vector coefficients;
-  /** With the intercept, and without the offset. */
-  Vector fitted;
+  /** The coefficients, or if predictions are penalised, those with the intercept. */
+  Vector values;
   double intercept = 0;
   Vector scales;
   double stepSize = 0;
@@ -28,9 +27,7 @@ struct KernelRegressionPath {
   std::string stopReason = "completed";
 };
 
-/** `target` is y less the offset. */
-KernelRegressionPath fitKernelRegression(const Matrix& x, Values target, Values weights,
-                                         const KernelRegressionSettings& settings, Team& team,
+KernelRegressionPath fitKernelRegression(KernelProblem& problem, Values weights,
                                          const ProgressCallback& onProgress);
 
 }  // namespace sparsepath

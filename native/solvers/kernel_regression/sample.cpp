@@ -1,16 +1,19 @@
 #include "solvers/kernel_regression/sample.hpp"
 
-#include "kernels/dispatch.hpp"
+#include "solvers/kernel_regression/column_sums.hpp"
 
 namespace sparsepath {
 
 namespace {
 
-/** Beyond this, reading K takes most of the time of sign descent. */
-constexpr Index kMostUnroundedRows = 256;
-
 /** The value with half the weight on either side, or the middle of the gap that has. */
 double medianByWeight(Values values, Values weights) {
+  if (std::ranges::min(weights) == std::ranges::max(weights)) {
+    Vector own(values.begin(), values.end());
+    const auto middle = own.begin() + length(own) / 2;
+    std::ranges::nth_element(own, middle);
+    return own.size() % 2 == 1 ? *middle : *middle / 2 + *std::max_element(own.begin(), middle) / 2;
+  }
   const IndexList order = descendingOrder(values);
   const double half = sum(weights) / 2;
   double passed = 0;
@@ -26,7 +29,10 @@ double medianByWeight(Values values, Values weights) {
 
 KernelSample::KernelSample(const Matrix& x, Values target, Values weights,
                            const KernelRegressionSettings& settings, Team& team)
-    : team_(team), rows_(firstIndices(x.rows())), scales_(x.cols(), 1.0) {
+    : team_(team),
+      rows_(firstIndices(x.rows())),
+      scales_(x.cols(), 1.0),
+      recipes_(plainColumns(x.cols())) {
   const auto unweighted = std::stable_partition(rows_.begin(), rows_.end(),
                                                 [&](Index row) { return weights[row] > 0; });
   const Indices weighted(rows_.begin(), unweighted);
@@ -40,40 +46,21 @@ KernelSample::KernelSample(const Matrix& x, Values target, Values weights,
     for (double& value : y_) value -= intercept_;
   }
 
+  // This also refuses entries that are not finite.
   const std::vector<ColumnSummary> summaries = x.summarize(asShares(weights), team);
-  std::vector<ColumnRecipe> recipes = plainColumns(x.cols());
   for (Index col = 0; col < x.cols() && settings.standardize; ++col) {
     scales_[col] = std::sqrt(summaries[col].variance);
-    recipes[col] = {col, summaries[col].mean, scales_[col] > 0 ? 1 / scales_[col] : 0};
+    recipes_[col] = {col, summaries[col].mean, scales_[col] > 0 ? 1 / scales_[col] : 0};
   }
+  if (settings.method == KernelMethod::signGradient) return;
   Vector storage;
-  const MatrixView points = readPoints(x, recipes, rows_, storage, team);
-  auto& [doubles, floats] = columns_;
-  if (settings.method == KernelMethod::signGradient && x.rows() > kMostUnroundedRows) {
-    floatKernel_.emplace(settings.kernel, points, size(), team);
-    for (Index col = 0; col < size(); ++col) floats.push_back({floatKernel_->column(col), 0, 1});
-    return;
-  }
+  const MatrixView points = readPoints(x, recipes_, rows_, storage, team);
   kernel_.emplace(settings.kernel, points, points.block({0, size()}, {0, x.cols()}), team);
-  for (Index col = 0; col < size(); ++col) doubles.push_back({kernel_->column(col).data(), 0, 1});
+  for (Index col = 0; col < size(); ++col) columns_.push_back({kernel_->column(col).data(), 0, 1});
 }
 
 void KernelSample::accumulate(Indices columns, Values coefficients, MutableValues out) const {
-  if (columns.empty()) return;
-  // Long pieces keep the reads of each column sequential.
-  constexpr Index kLeastRows = 512;
-  const Index rows = length(out);
-  const double cost = static_cast<double>(rows * length(columns));
-  const Index parts = Team::tasksFor(cost / 4, std::max(rows / kLeastRows, Index{1}));
-  team_.run(parts, [&](Index part) {
-    const Range piece = pieceOf(rows, parts, part, 8);
-    const auto add = [&]<class Scalar>(const DenseColumn<Scalar>* table) {
-      denseLoops<Scalar>().accumulate(
-          {table, columns.data(), length(columns), piece.begin, piece.end}, coefficients.data(),
-          nullptr, out.data());
-    };
-    isRounded() ? add(this->columns<float>()) : add(this->columns<double>());
-  });
+  addColumns(columns_.data(), columns, coefficients, out, team_);
 }
 
 Vector KernelSample::predict(Values coefficients) const {

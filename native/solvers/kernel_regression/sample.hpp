@@ -1,16 +1,13 @@
 #pragma once
 
-#include <tuple>
-
 #include "kernels/loop_table.hpp"
-#include "solvers/kernel_regression/float_kernel.hpp"
 #include "solvers/kernel_regression/settings.hpp"
 
 namespace sparsepath {
 
 /**
  * The rows of one fit, with those that have weight first, and their kernel. K has every row, and a
- * column for each row with weight.
+ * column for each row with weight. Sign descent has a `SharedKernel` in its place.
  */
 class KernelSample {
  public:
@@ -32,15 +29,9 @@ class KernelSample {
   [[nodiscard]] double intercept() const { return intercept_; }
   /** What each column is divided by, or 0 if it is left out. */
   [[nodiscard]] const Vector& scales() const { return scales_; }
-  /** Whether K is held in float32. Only sign descent has that, whose chatter is far coarser. */
-  [[nodiscard]] bool isRounded() const { return floatKernel_.has_value(); }
-  /** If it is not. */
+  /** How the columns of x become those of the points. */
+  [[nodiscard]] std::span<const ColumnRecipe> recipes() const { return recipes_; }
   [[nodiscard]] MatrixView kernel() const { return kernel_->view(); }
-  /** The columns of K, in the precision that it is held in. */
-  template <class Scalar>
-  [[nodiscard]] const DenseColumn<Scalar>* columns() const {
-    return std::get<std::vector<DenseColumn<Scalar>>>(columns_).data();
-  }
   /** Its share of the weight that lambda refers to. */
   [[nodiscard]] double share() const { return share_; }
   [[nodiscard]] Team& team() const { return team_; }
@@ -64,11 +55,11 @@ class KernelSample {
   Vector y_;
   Vector weights_;
   Vector scales_;
+  std::vector<ColumnRecipe> recipes_;
   double intercept_ = 0;
   double share_ = 1;
   std::optional<KernelMatrix> kernel_;
-  std::optional<FloatKernel> floatKernel_;
-  std::tuple<std::vector<DenseColumn<double>>, std::vector<DenseColumn<float>>> columns_;
+  std::vector<DenseColumn<double>> columns_;
 };
 
 }  // namespace sparsepath

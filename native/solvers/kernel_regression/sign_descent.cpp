@@ -3,6 +3,8 @@
 #include "kernels/dispatch.hpp"
 #include "kernels/sign_loop.hpp"
 #include "solvers/kernel_regression/clock.hpp"
+#include "solvers/kernel_regression/column_sums.hpp"
+#include "solvers/kernel_regression/sign_leap.hpp"
 #include "solvers/kernel_regression/solver.hpp"
 
 namespace sparsepath {
@@ -18,10 +20,17 @@ const SignLoops& signLoops() {
 }
 
 /** A step moves a fitted value by up to its row sum of K W, and so does the chatter. */
-double defaultSignStep(const KernelSample& sample) {
+template <class Scalar>
+double defaultSignStep(const KernelSample& sample, const SymmetricKernel<Scalar>& kernel) {
   constexpr double kLargestMove = 0.2;
+  const Indices weighted = sample.rows().first(sample.size());
+  Vector sums(sample.rows().size());
+  kernel.accumulate(weighted, sample.weights(), sums, sample.team());
+  Vector own;
+  gather(sums, weighted, own);
+  const double meanRowSum = inner(asShares(sample.weights()), own);
   return sample.robustSpread() *
-         std::min(kUnitStep / sample.unitWeight(), kLargestMove / sample.meanRowSum());
+         std::min(kUnitStep / sample.unitWeight(), kLargestMove / meanRowSum);
 }
 
 double signAt(SignWord word, Index bit) {
@@ -31,15 +40,18 @@ double signAt(SignWord word, Index bit) {
 
 /**
  * a += size W sign(r). Few signs change in a step, and those that chatter soon change back. So the
- * image K W sign(r) is patched from that of the most similar among the last few steps.
+ * image K W sign(r) is patched from that of the most similar among the last few steps. Its
+ * vectors have the rows in the order of the kernel, which is the caller's.
  */
 template <class Scalar>
 class SignDescent final : public KernelSolver {
  public:
-  SignDescent(const KernelSample& sample, const KernelRegressionSettings& settings)
+  SignDescent(const KernelSample& sample, const SymmetricKernel<Scalar>& kernel,
+              const KernelRegressionSettings& settings)
       : sample_(sample),
+        kernel_(kernel),
         settings_(settings),
-        clock_(settings.stepSize ? *settings.stepSize : defaultSignStep(sample)),
+        clock_(settings.stepSize ? *settings.stepSize : defaultSignStep(sample, kernel)),
         rows_(length(sample.rows())),
         words_(ceilDiv(rows_, kSignsPerWord)),
         stride_(alignedStride(rows_)),
@@ -48,10 +60,15 @@ class SignDescent final : public KernelSolver {
         nextSigns_(words_),
         recentSigns_(words_ * kRemembered),
         columns_(sample.size()),
-        changes_(sample.size()) {
+        changes_(sample.size()),
+        leap_(kernel, loops_,
+              {values(kResponse), values(kWeights), clock_.stepSize(), values(kFitted),
+               values(kTallies)},
+              sample.team()) {
     std::fill_n(storage_.data(), stride_ * kVectors, 0.0);
     std::fill_n(vector(kResponse), rows_, std::numeric_limits<double>::quiet_NaN());
-    std::ranges::copy(sample.y(), vector(kResponse));
+    scatter(sample.y(), sample.rows().first(sample.size()), values(kResponse));
+    scatter(sample.weights(), sample.rows().first(sample.size()), values(kWeights));
     // A step of no length finds the signs of y.
     step(0);
   }
@@ -60,25 +77,85 @@ class SignDescent final : public KernelSolver {
   [[nodiscard]] double stepSize() const override { return clock_.stepSize(); }
 
   std::optional<KernelFit> fitAt(double time) override {
-    const double part = clock_.advance(time, [&] { step(stepSize()); });
-    KernelFit fit{Vector(sample_.size()), {vector(kFitted), vector(kFitted) + rows_}};
-    for (Index row = 0; row < sample_.size(); ++row) {
+    const double part = advance(time);
+    KernelFit fit{Vector(sample_.size()), {}};
+    for (Index at = 0; at < sample_.size(); ++at) {
+      const Index row = sample_.rows()[at];
       // The tally already has the sign of the coming step.
       const double sign = signAt(signs_[row / kSignsPerWord], row % kSignsPerWord);
-      fit.coefficients[row] =
-          stepSize() * sample_.weights()[row] * (vector(kTallies)[row] + (part - 1) * sign);
+      fit.coefficients[at] =
+          stepSize() * sample_.weights()[at] * (vector(kTallies)[row] + (part - 1) * sign);
     }
-    if (part > 0)
-      move(part * stepSize(), vector(kSpareImage), fit.fitted.data(), vector(kSpareTallies));
+    gather(fittedAfter(part), sample_.rows(), fit.fitted);
     return fit;
+  }
+
+  std::optional<double> predictAt(double time, MutableValues out) override {
+    const Values fitted = fittedAfter(advance(time));
+    std::ranges::transform(sample_.rows().last(out.size()), out.begin(),
+                           [&](Index row) { return fitted[row]; });
+    return 0;
   }
 
  private:
   static constexpr Index kRemembered = 4;
+  static constexpr Index kShortestPause = 32;
   /** The vectors of `storage_` that follow the remembered images. */
-  enum : Index { kResponse = kRemembered, kFitted, kTallies, kSpareImage, kSpareTallies, kVectors };
+  enum : Index {
+    kResponse = kRemembered,
+    kWeights,
+    kFitted,
+    kTallies,
+    kBeforePause,
+    kSpareImage,
+    kSpareFitted,
+    kSpareTallies,
+    kVectors
+  };
 
   [[nodiscard]] double* vector(Index k) const { return storage_.data() + k * stride_; }
+  [[nodiscard]] MutableValues values(Index k) const { return {vector(k), vector(k) + rows_}; }
+
+  /** Takes the whole steps up to `time`, and returns the part of a step that is left. */
+  double advance(double time) {
+    auto [left, part] = clock_.advance(time);
+    while (left > 0)
+      left -= pause_ > 0 || left < SignLeap<Scalar>::kLeastSteps ? walk(left) : leap(left);
+    return part;
+  }
+
+  /** Takes up to `most` single steps, and returns how many. */
+  Index walk(Index most) {
+    const Index steps = pause_ > 0 ? std::min(pause_, most) : most;
+    if (pause_ == pauseLength_) std::copy_n(vector(kFitted), rows_, vector(kBeforePause));
+    for (Index k = 0; k < steps; ++k) step(stepSize());
+    if (pause_ == 0) return steps;
+    pause_ -= steps;
+    if (pause_ == 0) leap_.observe(values(kBeforePause), pauseLength_);
+    return steps;
+  }
+
+  /** Takes up to `most` steps at once, and returns how many. */
+  Index leap(Index most) {
+    constexpr Index kLongestPause = 1024;
+    move(0, vector(kSpareImage), vector(kFitted), vector(kSpareTallies));
+    const Index steps = leap_.take(values(kSpareImage), most);
+    if (steps > 0) {
+      step(0);
+      pauseLength_ = kShortestPause / 2;
+    } else {
+      // Where leaps keep failing, they are tried ever more rarely.
+      pause_ = pauseLength_ = std::min(2 * pauseLength_, kLongestPause);
+    }
+    return steps;
+  }
+
+  [[nodiscard]] Values fittedAfter(double part) {
+    if (!(part > 0)) return values(kFitted);
+    std::copy_n(vector(kFitted), rows_, vector(kSpareFitted));
+    move(part * stepSize(), vector(kSpareImage), vector(kSpareFitted), vector(kSpareTallies));
+    return values(kSpareFitted);
+  }
 
   void step(double size) {
     move(size, vector(oldest_), vector(kFitted), vector(kTallies));
@@ -89,8 +166,7 @@ class SignDescent final : public KernelSolver {
 
   /** Lists the columns that turn the image of `from` into that of the present signs. */
   Index listFlips(const SignWord* from) {
-    const DenseColumn<Scalar>* table = sample_.columns<Scalar>();
-    const Values weights = sample_.weights();
+    const double* weights = vector(kWeights);
     Index count = 0;
     for (Index at = 0; at < words_; ++at) {
       const SignWord before = from[at];
@@ -99,7 +175,7 @@ class SignDescent final : public KernelSolver {
       for (; flips != 0; flips &= flips - 1) {
         const Index bit = std::countr_zero(flips);
         const Index row = at * kSignsPerWord + bit;
-        columns_[count] = table[row].values;
+        columns_[count] = kernel_.column(row);
         changes_[count++] = weights[row] * (signAt(after, bit) - signAt(before, bit));
       }
     }
@@ -120,10 +196,7 @@ class SignDescent final : public KernelSolver {
                                 .fitted = fitted,
                                 .signs = nextSigns_.data(),
                                 .tallies = tallies};
-    // Long pieces keep the reads of each column sequential.
-    constexpr Index kLeastRows = 512;
-    const Index parts = Team::tasksFor(static_cast<double>(rows_ * count) / 4,
-                                       std::max(rows_ / kLeastRows, Index{1}));
+    const Index parts = piecesForSum(rows_, count);
     sample_.team().run(parts, [&](Index part) {
       const Range piece = parts == 1 ? Range{0, rows_} : pieceOf(rows_, parts, part, kSignsPerWord);
       if constexpr (std::is_same_v<Scalar, float>) {
@@ -136,6 +209,7 @@ class SignDescent final : public KernelSolver {
 
   const SignLoops& loops_ = signLoops();
   const KernelSample& sample_;
+  const SymmetricKernel<Scalar>& kernel_;
   const KernelRegressionSettings& settings_;
   StepClock clock_;
   Index rows_;
@@ -148,14 +222,22 @@ class SignDescent final : public KernelSolver {
   Index oldest_ = 0;
   std::vector<const Scalar*> columns_;
   Vector changes_;
+  SignLeap<Scalar> leap_;
+  /** The single steps that are left before a leap is tried, of `pauseLength_`. */
+  Index pause_ = kShortestPause;
+  Index pauseLength_ = kShortestPause;
 };
 
 }  // namespace
 
 std::unique_ptr<KernelSolver> signDescentSolver(const KernelSample& sample,
+                                                const SharedKernel& kernel,
                                                 const KernelRegressionSettings& settings) {
-  if (sample.isRounded()) return std::make_unique<SignDescent<float>>(sample, settings);
-  return std::make_unique<SignDescent<double>>(sample, settings);
+  if (const auto* rounded = std::get_if<SymmetricKernel<float>>(&kernel)) {
+    return std::make_unique<SignDescent<float>>(sample, *rounded, settings);
+  }
+  return std::make_unique<SignDescent<double>>(sample, std::get<SymmetricKernel<double>>(kernel),
+                                               settings);
 }
 
 }  // namespace sparsepath

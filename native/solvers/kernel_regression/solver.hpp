@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/kernel_regression/sample.hpp"
+#include "solvers/kernel_regression/symmetric_kernel.hpp"
 
 namespace sparsepath {
 
@@ -34,6 +35,14 @@ class KernelSolver {
   /** Empty if the path has ended before that position. */
   virtual std::optional<KernelFit> fitAt(double position) = 0;
 
+  /** The same for only the rows without weight, which are the last. Returns the gap. */
+  virtual std::optional<double> predictAt(double position, MutableValues out) {
+    const std::optional<KernelFit> fit = fitAt(position);
+    if (!fit) return std::nullopt;
+    std::ranges::copy(Values(fit->fitted).last(out.size()), out.begin());
+    return fit->gap;
+  }
+
   /** For the model that `fitAt` gave last. Empty if the method has none. */
   [[nodiscard]] virtual KernelLeverage leverage(const KernelFit& /*fit*/) const { return {}; }
 
@@ -46,6 +55,7 @@ std::unique_ptr<KernelSolver> spectralSolver(const KernelSample& sample,
                                              const KernelRegressionSettings& settings);
 
 std::unique_ptr<KernelSolver> signDescentSolver(const KernelSample& sample,
+                                                const SharedKernel& kernel,
                                                 const KernelRegressionSettings& settings);
 
 std::unique_ptr<KernelSolver> coordinateDescentSolver(const KernelSample& sample,

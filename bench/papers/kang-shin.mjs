@@ -52,7 +52,11 @@ async function replicate(model, { cols, family }, index) {
   const { x, y } = simulate(model, 500, cols, seed);
   const fresh = simulate(model, 1000, cols, `test ${seed}`);
   const selector = new KernelGradientSelector({ family, ...OPTIONS });
-  const cv = await crossValidate(selector, x, y, { threads: 1, predictions: true });
+  const cv = await crossValidate(selector, x, y, {
+    metric: 'misclassification',
+    threads: 1,
+    predictions: true,
+  });
   const { best, oneStandardError, path } = cv;
   const found = best.selected.filter((col) => col < 2).length;
   const classes = best.predict(fresh.x, { type: 'class' });

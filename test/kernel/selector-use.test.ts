@@ -24,7 +24,7 @@ test('cross-validation finds the two columns of a ring, which no line separates'
 test.each(['binomial', 'squaredHinge'])('a %s fold is a fit to its own rows', async (family) => {
   const own = new KernelGradientSelector({ family, lambdaCount: 5 });
   const folds = y.map((_, row) => row % 2);
-  const cv = await crossValidate(own, x, y, { folds });
+  const cv = await crossValidate(own, x, y, { folds, metric: 'misclassification' });
   const errors = [0, 1].map((fold) => {
     const part = (values, isHeld) => values.filter((_, row) => (folds[row] === fold) === isHeld);
     const path = own.fitSync(part(x, false), part(y, false), { at: cv.lambda });
@@ -34,7 +34,6 @@ test.each(['binomial', 'squaredHinge'])('a %s fold is a fit to its own rows', as
     });
   });
   const expected = range(5).map((k) => (errors[0][k] + errors[1][k]) / 40);
-  expect(cv.metric).toBe('misclassification');
   expectClose(cv.mean, expected, 1e-12);
 });
 

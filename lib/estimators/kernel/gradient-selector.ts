@@ -169,7 +169,7 @@ export class KernelGradientSelector extends PathEstimator<
       axis: 'lambda',
       certificate: 'duality',
       tolerance,
-      metrics: ['misclassification', 'auc', 'deviance', ...(isLogistic ? ['mse' as const] : [])],
+      metrics: ['deviance', 'misclassification', 'auc', ...(isLogistic ? ['mse' as const] : [])],
       extension: 'Lower lambdaMinRatio',
       fields: (data) => requestFields(this.options, data),
       foldFields: () => ({ maxGroups: Number.POSITIVE_INFINITY }),

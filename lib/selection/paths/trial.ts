@@ -93,8 +93,10 @@ export async function fitWithout(
 ): Promise<FittedPath[]> {
   const all: Pick<PathRequest, 'weights'>[] = [];
   for (const fold of folds) {
- all.push({ weights: await continueGently(trainingWeights(shared.weights, fold), control.signal) });
-}
+    all.push({
+      weights: await continueGently(trainingWeights(shared.weights, fold), control.signal),
+    });
+  }
   const paths: FittedPath[] = [];
   while (paths.length < folds.length) {
     const [own, ...laterFolds] = all.slice(paths.length);

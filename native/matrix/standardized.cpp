@@ -52,7 +52,7 @@ Standardized::Standardized(const Matrix& x, std::span<const ColumnSummary> summa
     Range& group = groups_[groupOf[member]];
     if (group.size() == 0) group.begin = length(recipes_);
     recipes_.push_back({col, shift, scale});
-    places.push_back(place);
+    if (!grouping.kernels.empty()) places.push_back(place);
     magnitudes_.push_back(scale * std::sqrt(variance + square(mean - shift)));
     group.end = length(recipes_);
   }
@@ -64,7 +64,7 @@ Standardized::Standardized(const Matrix& x, std::span<const ColumnSummary> summa
     mix(kernelMixes(grouping, places));
   }
   design_ = StackedDesign::of(std::move(design_), outputs_);
-  magnitudes_ = repeatEach(magnitudes_, outputs_);
+  if (outputs_ > 1) magnitudes_ = repeatEach(magnitudes_, outputs_);
   for (Index& size : sizes_) size *= outputs_;
 }
 

@@ -19,6 +19,9 @@ Penalty::Penalty(const PenaltyOptions& options, const Standardized& standardized
     const double weight = l1Share * options.l1Weights[standardized.recipe(column).source];
     l1Weights_[column] = adapt(weight, {column, column + 1}, pilot, options.pilotPower);
   }
+  starts_.reserve(standardized.groups() + 1);
+  groups_.reserve(standardized.groups());
+  normWeights_.reserve(standardized.groups());
   for (Index group = 0; group < standardized.groups(); ++group) {
     const Range columns = standardized.group(group);
     const double given = options.groupWeights[group];

@@ -47,7 +47,8 @@ export class MappedNpy implements CheckedMapped {
   }
 
   withColumns(columns: ArrayLike<number>): MappedNpy {
-    const own = Float64Array.from(columns, (col) => this.columns?.[col] ?? col);
+    const own = new Float64Array(columns);
+    for (let at = 0; this.columns && at < own.length; at += 1) own[at] = this.columns[own[at]];
     return new MappedNpy(this.file, this.#givenScratch, own);
   }
 

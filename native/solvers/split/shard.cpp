@@ -9,6 +9,8 @@ Grouping groupingWithin(const Grouping& whole, const Holding& holding) {
   };
   Grouping own;
   own.groups = holding.groups.size();
+  own.columns.reserve(holding.columns.size());
+  own.groupOf.reserve(holding.columns.size());
   Index place = 0;
   for (Index member = 0; member < length(whole.columns); ++member) {
     if (!isHeld(whole.groupOf[member])) continue;
@@ -66,7 +68,9 @@ Shard::Shard(const Matrix& x, const PathRequest& whole, const Holding& holding, 
 }
 
 Message Shard::survey() const {
-  Message survey;
+  Vector room;
+  room.reserve(1 + 3 * holding_.columns.size());
+  Message survey(std::move(room));
   survey.putList(holding_.columns);
   for (const auto& [mean, variance] : posed_.summaries()) {
     survey.put(mean);

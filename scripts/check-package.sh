@@ -28,4 +28,5 @@ try_install() (
 mkdir "$work/bin"
 ln -s "$(command -v node)" "$(command -v npm)" "$work/bin"
 try_install tarball "$work/$(node scripts/pack.mjs "$work")" "$work/bin"
+"$work/tarball/node_modules/.bin/sparsepath" build-mpi
 try_install git "git+file://$project#$(git rev-parse HEAD)" "$PATH"

@@ -1,4 +1,5 @@
-import { isMainThread } from 'node:worker_threads';
+import { isMainThread, threadId } from 'node:worker_threads';
+import { nameInstance } from '../data/matrix-source.js';
 import { continueGently, type Sliced } from '../data/slices.js';
 import { limitAllocations } from '../data/vectors.js';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
@@ -8,6 +9,8 @@ import type { Answer, CheckedMapped, EngineRequest, Results, Take, WorkEvent } f
 import { admit, threadBudget } from './threads.js';
 
 limitAllocations(addressSpaceLeft);
+// Not Math.random, which gives every thread the same numbers once it is seeded.
+nameInstance(`${threadId}:${process.hrtime.bigint()}`);
 
 /** Models fitted so far. The total falls if a path ends early. */
 export interface Progress {

@@ -16,8 +16,12 @@ export interface MatrixSource<Checked = CheckedMatrix> {
 export const KRONECKER = 'kronecker';
 
 let loads = 0;
-/** Tells this module's ids from those of another copy of it that shares the addon. */
-const instance: string = Math.random().toString(36);
+let instance = '';
+
+/** The core takes matrices with one id for the same, whichever thread or copy of this module sent them. */
+export function nameInstance(name: string): void {
+  instance = name;
+}
 
 export function nextMatrixId(): string {
   loads += 1;

@@ -1,6 +1,7 @@
+import { setImmediate } from 'node:timers';
 import { isMainThread, threadId } from 'node:worker_threads';
 import { nameInstance } from '../data/matrix-source.js';
-import { continueGently, type Sliced } from '../data/slices.js';
+import { continueGently, type Sliced, takeTurnsBy } from '../data/slices.js';
 import { limitAllocations } from '../data/vectors.js';
 import { type ErrorCode, SparsepathError, throwIfAborted } from '../errors.js';
 import { addressSpaceLeft } from './address-space.js';
@@ -9,6 +10,8 @@ import type { Answer, CheckedMapped, EngineRequest, Results, Take, WorkEvent } f
 import { admit, threadBudget } from './threads.js';
 
 limitAllocations(addressSpaceLeft);
+// Not the global one, which test runners fake or remove.
+takeTurnsBy(setImmediate);
 // Not Math.random, which gives every thread the same numbers once it is seeded.
 nameInstance(`${threadId}:${process.hrtime.bigint()}`);
 

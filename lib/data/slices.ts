@@ -55,8 +55,14 @@ interface Paused {
 /** All work takes turns, so that many fits stall the event loop no longer than one does. */
 let queue: Paused[] = [];
 
-/** Kept, so that fake timers set up later cannot halt a fit. A browser has none, and only predicts. */
-const afterIo = globalThis.setImmediate;
+type Timer = (turn: () => void) => unknown;
+
+let afterIo: Timer = (turn) => setTimeout(turn);
+
+/** This module also runs in browsers, so Node's timer is handed to it. */
+export function takeTurnsBy(timer: Timer): void {
+  afterIo = timer;
+}
 
 function giveTurn(): void {
   const isDue = ({ signal }: Paused, at: number): boolean => at === 0 || signal?.aborted === true;

@@ -18,3 +18,19 @@ test('workers with the same random seed each fit their own matrix', () => {
   const { stdout, stderr } = runNode(['--random-seed=1', '--eval', script]);
   expect([stdout, stderr]).toEqual(['2.000000 -4.000000\n', '']);
 });
+
+test.each([
+  ['is removed', 'delete globalThis.setImmediate', ''],
+  ['is faked before the import', 'globalThis.setImmediate = () => {}', ''],
+  ['is faked after the import', '', "require('node:test').mock.timers.enable()"],
+])('large inputs are read where setImmediate %s', (_, before, after) => {
+  const script = `${before};
+    const { Lasso } = require('sparsepath');
+    ${after};
+    const data = Float64Array.from({ length: 300_000 }, (_, row) => row % 7);
+    const x = { rows: data.length, cols: 1, data, order: 'column' };
+    new Lasso({ lambda: 0 }).fit(x, data.map((own) => 3 * own))
+      .then((path) => console.log(path.at(0).coefficients[0].toFixed(6)));`;
+  const { stdout, stderr } = runNode(['--no-warnings', '--eval', script]);
+  expect([stdout, stderr]).toEqual(['3.000000\n', '']);
+});

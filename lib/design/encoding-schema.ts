@@ -10,7 +10,7 @@ import {
   text,
 } from '../data/schema.js';
 import { type Basis, type Encoding, freezeDeeply, type Term } from './encoding.js';
-import { LONGEST_LAG, MOST_DEGREE } from './limits.js';
+import { LONGEST_LAG, MOST_DEGREE, MOST_PARTS } from './limits.js';
 import { responseSpec } from './options.js';
 
 const isSet = v.optional(v.literal(true, 'be true'));
@@ -66,10 +66,12 @@ function oneKindOf<Output extends Basis | Term>(
   );
 }
 
-const term = oneKindOf<Term>(
-  { ...BASES, interaction: { parts: listOf(oneKindOf<Basis>(BASES, {})) } },
-  { name: text, group: text },
+const parts = v.pipe(
+  listOf(oneKindOf<Basis>(BASES, {})),
+  v.check((all) => all.length <= MOST_PARTS, `be at most ${MOST_PARTS}`),
 );
+
+const term = oneKindOf<Term>({ ...BASES, interaction: { parts } }, { name: text, group: text });
 
 export const encodingSchema: v.GenericSchema<unknown, Encoding> = v.pipe(
   v.strictObject(

@@ -2,6 +2,7 @@ import { isMissingWord } from '../data/cells.js';
 import type { Table } from '../data/table.js';
 import { describe, SparsepathError } from '../errors.js';
 import { isSurvival, strataColumnOf } from './encoding.js';
+import { MOST_PARTS } from './limits.js';
 import type { DesignOptions, FactorSpec, KnotSpec, TermSpec } from './options.js';
 import { screenColumn } from './screen.js';
 import type { Variables } from './variables.js';
@@ -117,6 +118,11 @@ function termPlanner(variables: Variables, options: DesignOptions): (spec: TermS
   return (spec) => {
     const parts = flatten(spec).map(planPart);
     const name = parts.map(partName).join(':');
+    if (parts.length > MOST_PARTS) {
+      throw optionError(
+        `The interaction ${describe(name)} has ${parts.length} parts, but the limit is ${MOST_PARTS}.`,
+      );
+    }
     for (const part of parts) {
       requireQuantity(variables, part);
       if (!outcomes.has(part.variable) || (part.kind === 'lag' && part.lags[0] > 0)) continue;

@@ -1,3 +1,4 @@
+import { Design, smoothArray } from 'sparsepath';
 import { loadModel, SparsepathError } from 'sparsepath/model';
 import { expect, test } from 'vitest';
 import { SAVED_MODELS } from '../support/saved-models.ts';
@@ -67,4 +68,50 @@ test.each(SAVED_MODELS)('$name: any changed member is refused, or served soundly
   const refused = outcomes.filter(([, kind]) => kind === 'refused');
   expect(refused.length).toBeGreaterThan(outcomes.length / 2);
   expect({}.polluted).toBeUndefined();
+});
+
+const savedAs = (wanted) => JSON.parse(SAVED_MODELS.find(({ name }) => name === wanted).text);
+const refusal = (code, message) =>
+  expect.objectContaining({ code, message: expect.stringMatching(message) });
+const NUMBER = { kind: 'numeric', variable: 'a', range: [0, 1], fill: 0 };
+
+function interactionOf(count, part) {
+  const parts = new Array(count).fill(part);
+  return { terms: [{ kind: 'interaction', name: 'all', group: 'all', parts }] };
+}
+
+test('an interaction has at most 32 parts, in a design as in a file', () => {
+  const withParts = (count) =>
+    loadModel({ ...savedAs('Lasso'), coefficients: [1], design: interactionOf(count, NUMBER) });
+  const { intercept } = savedAs('Lasso');
+  expect([...withParts(32).predict([{ a: 2 }])]).toEqual([2 ** 32 + intercept]);
+  expect(() => withParts(33)).toThrow(refusal('INVALID_MODEL', /parts must be at most 32/));
+
+  const names = Array.from({ length: 33 }, (_, at) => `x${at}`);
+  const table = Object.fromEntries(names.map((name) => [name, [1, 2, 3]]));
+  const designOf = (interaction) => new Design(table, { terms: [{ interaction }] });
+  expect(designOf(names.slice(1)).cols).toBe(1);
+  expect(() => designOf(names)).toThrow(refusal('INVALID_OPTION', /33 parts, but the limit is 32/));
+});
+
+test('a smooth model has at most 32 axes, in a fit as in a file', async () => {
+  const axis = { name: 'a', coordinates: [0], knots: [], degree: 0 };
+  const saved = { ...savedAs('smoothArray'), intercept: 1, coefficients: [2] };
+  const withAxes = (count) => loadModel({ ...saved, axes: new Array(count).fill(axis) });
+  expect([...withAxes(32).predict([new Array(32).fill(0)])]).toEqual([3]);
+  expect(() => withAxes(33)).toThrow(refusal('INVALID_MODEL', /axes must be at most 32/));
+  await expect(smoothArray([1, 2, 3, 4], [4, ...new Array(32).fill(1)])).rejects.toThrow(
+    refusal('INVALID_INPUT', /at most 32 sides/),
+  );
+});
+
+test("the terms of a time-varying model's file must make its columns", () => {
+  const line = { ...NUMBER, kind: 'bSpline', degree: 2, knots: [] };
+  const withParts = (count) =>
+    loadModel({
+      ...savedAs('SparseGroupFusedLasso'),
+      columns: { design: interactionOf(count, line) },
+    });
+  expect(withParts(2).coefficientsAt(0).cols).toBe(4);
+  expect(() => withParts(30)).toThrow(refusal('INVALID_MODEL', /make 1073741824 columns.*has 4/));
 });

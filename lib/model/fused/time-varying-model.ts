@@ -9,7 +9,7 @@ import { allocate, readNumbers } from '../../data/vectors.js';
 import { mismatch, SparsepathError } from '../../errors.js';
 import { MEANS } from '../links.js';
 import { requireFinite } from '../model.js';
-import { damaged, matrix, positions, side } from '../saved.js';
+import { damaged, matrix, positions, requireSoundDesign, side } from '../saved.js';
 import { brief } from '../warnings.js';
 import { type FusedFields, FusedModel, parseFused } from './model.js';
 import { expandSegments, requireSoundSegments, segmentAt } from './segments.js';
@@ -231,6 +231,7 @@ export function reviveTimeVaryingModel(saved: unknown): TimeVaryingModel {
   if (levels.cols % (outputs ?? 1) !== 0) {
     throw damaged(`its ${levels.cols} coefficients do not divide among ${outputs} outputs.`);
   }
+  requireSoundDesign({ design: fields.columns?.design }, levels.cols / (outputs ?? 1));
   if (
     intercepts &&
     (intercepts.rows !== levels.rows || intercepts.cols !== (outputs ?? intercepts.cols))

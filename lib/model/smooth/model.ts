@@ -39,6 +39,7 @@ export interface SmoothPredictOptions extends OffsetOptions {
 }
 
 export const MOST_DEGREE = 5;
+export const MOST_AXES = 32;
 
 /** Those whose models give each cell an expected value. */
 export const SMOOTH_FAMILIES: readonly FamilyName[] = FAMILY_NAMES.filter((name) => {
@@ -233,7 +234,10 @@ const axisSchema = v.pipe(
 
 const ownSchema = v.object({
   family: oneOf(SMOOTH_FAMILIES),
-  axes: listOf(axisSchema),
+  axes: v.pipe(
+    listOf(axisSchema),
+    v.check((all) => all.length <= MOST_AXES, `be at most ${MOST_AXES}`),
+  ),
   design: v.optional(v.never('be left out')),
 });
 

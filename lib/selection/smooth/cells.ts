@@ -8,7 +8,7 @@ import type { FamilySettings } from '../../estimators/family.js';
 import { FAMILIES } from '../../model/families.js';
 import { side } from '../../model/saved.js';
 import { productOf } from '../../model/smooth/basis.js';
-import { linkOf } from '../../model/smooth/model.js';
+import { linkOf, MOST_AXES } from '../../model/smooth/model.js';
 import { type Places, readEach, readOffsets } from '../../model/smooth/offsets.js';
 
 /** An array's data, checked and copied. */
@@ -33,6 +33,9 @@ export function readShape(given: unknown, y: unknown): readonly number[] {
   const result = v.safeParse(shapeSchema, { shape: given }, { abortEarly: true });
   if (!result.success) throw explain(result.issues[0], 'INVALID_INPUT', 'shape');
   const { shape } = result.output;
+  if (shape.length > MOST_AXES) {
+    throw mismatch('INVALID_INPUT', 'shape', `have at most ${MOST_AXES} sides`, shape.length);
+  }
   if (y.length === productOf(shape)) return shape;
   throw mismatch(
     'INVALID_INPUT',

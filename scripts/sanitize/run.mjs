@@ -8,7 +8,7 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { requireCanaries } from './canaries.mjs';
-import { environmentOf, folderOf, SANITIZERS, takeReports } from './runtime.mjs';
+import { environmentOf, folderOf, mpiBuildOf, SANITIZERS, takeReports } from './runtime.mjs';
 import { batchesOf, WORKLOADS } from './workloads.mjs';
 
 const { values, positionals } = parseArgs({
@@ -28,7 +28,15 @@ function build() {
   });
 }
 
+function buildMpiAddon() {
+  execFileSync(process.execPath, ['--eval', "require('./dist/mpi/build.js').buildMpiAddon()"], {
+    stdio: 'inherit',
+    env: { ...process.env, ...mpiBuildOf(sanitizer) },
+  });
+}
+
 function test() {
+  buildMpiAddon();
   const logs = join(folderOf(sanitizer), 'logs');
   rmSync(logs, { recursive: true, force: true });
   mkdirSync(logs);

@@ -6,6 +6,7 @@ import { join, resolve } from 'node:path';
 const RUNTIMES = {
   address: {
     library: 'libasan.so',
+    checks: 'address,undefined -fno-sanitize-recover=all',
     options: (common) => ({
       // Node would replace the handlers, unless they are at level 2.
       ASAN_OPTIONS: `${common}:handle_segv=2:handle_abort=2:abort_on_error=1:malloc_context_size=12`,
@@ -16,12 +17,20 @@ const RUNTIMES = {
   },
   thread: {
     library: 'libtsan.so',
+    checks: 'thread',
     options: (common) => ({ TSAN_OPTIONS: common }),
   },
 };
 
 export const SANITIZERS = Object.keys(RUNTIMES);
 export const folderOf = (sanitizer) => resolve('build', sanitizer);
+const mpiFolderOf = (sanitizer) => join(folderOf(sanitizer), 'mpi');
+
+/** The variables under which the MPI addon is built. */
+export const mpiBuildOf = (sanitizer) => ({
+  SPARSEPATH_MPI_DIR: mpiFolderOf(sanitizer),
+  MPICC: `mpicc -g1 -fno-omit-frame-pointer -fsanitize=${RUNTIMES[sanitizer].checks}`,
+});
 
 /** Children inherit it, so every process writes its reports to a file of its own in `logs`. */
 export function environmentOf(sanitizer, logs) {
@@ -35,6 +44,7 @@ export function environmentOf(sanitizer, logs) {
     LD_PRELOAD: path,
     SPARSEPATH_PREBUILD: folderOf(sanitizer),
     SPARSEPATH_CANARY: join(folderOf(sanitizer), 'build/canary/canary.node'),
+    SPARSEPATH_MPI_DIR: mpiFolderOf(sanitizer),
     ...options(common),
   };
 }

@@ -1,26 +1,26 @@
 import { readdirSync } from 'node:fs';
 
-const THREADS = [
-  'test/sanitize',
-  'test/addon/async',
-  'test/files/mapped',
-  'test/selection/shared-work',
-];
+const within = (folder, ...names) => names.map((name) => `test/${folder}/${name}`);
+const BOTH = ['test/sanitize', 'test/files/mapped'];
 
-/** The tests that run under each sanitizer, by how their paths begin. */
+/** The tests that run under each sanitizer, by how their paths begin. CI has no time for all. */
 export const WORKLOADS = {
   address: [
-    ...THREADS,
+    ...BOTH,
     ...['test/fused', 'test/stagewise', 'test/transformation', 'test/smooth', 'test/reference'],
+    ...within('clustering', 'contract', 'convex-optimality', 'scope.', 'spatiotemporal-interface'),
+    ...within('kernel', 'contract', 'regression.'),
+    ...within('estimators', 'bad-input', 'extremes', 'fitting', 'path-control', 'penalties'),
+    ...within('selection', 'criteria', 'refit'),
   ],
-  thread: THREADS,
+  thread: [...BOTH, 'test/selection/shared-work', 'test/server/turns'],
 };
 
 /** The files whose paths begin so, by folder. */
 export function batchesOf(beginnings) {
   const tests = readdirSync('test', { recursive: true })
     .map((path) => `test/${path}`)
-    .filter((path) => path.endsWith('.test.ts') || path === 'test/sanitize/threads.ts');
+    .filter((path) => path.endsWith('.test.ts') || path.endsWith('.sanitized.ts'));
   const batches = {};
   for (const beginning of beginnings) {
     const files = tests.filter((path) => path.startsWith(beginning));

@@ -39,6 +39,9 @@ class RunningJobs {
     jobs_.erase(job);
   }
 
+  /** Before any is waited for, or else the rest would compute on meanwhile. */
+  void cancelThoseOf(napi_env env);
+
  private:
   RunningJobs() {
     std::atexit([] { instance().stopAll(); });
@@ -53,7 +56,7 @@ class RunningJobs {
 class Job final : public Host {
  public:
   explicit Job(Napi::Object request)
-      : request_(noteDown(request)), inputs_(Napi::Persistent(request)) {}
+      : env_(request.Env()), request_(noteDown(request)), inputs_(Napi::Persistent(request)) {}
 
   /** From here on the channel owns the job, and deletes it once it has closed. */
   static Napi::Function start(std::unique_ptr<Job> owned, Napi::Function listener) {
@@ -74,8 +77,12 @@ class Job final : public Host {
     return cancel;
   }
 
+  [[nodiscard]] bool belongsTo(napi_env env) const { return env_ == env; }
+
+  void cancel() { cancelJob(*cancelled_); }
+
   void stop() {
-    cancelJob(*cancelled_);
+    cancel();
     const std::lock_guard lock(joining_);
     if (thread_.joinable()) thread_.join();
   }
@@ -132,7 +139,11 @@ class Job final : public Host {
 
   using Channel = Napi::TypedThreadSafeFunction<Job, Message, &Job::deliver>;
 
-  static void stopHook(void* job) { static_cast<Job*>(job)->stop(); }
+  static void stopHook(void* hooked) {
+    Job& job = *static_cast<Job*>(hooked);
+    RunningJobs::instance().cancelThoseOf(job.env_);
+    job.stop();
+  }
 
   static void close(Napi::Env env, void* /*data*/, Job* finished) {
     const std::unique_ptr<Job> job(finished);
@@ -168,6 +179,7 @@ class Job final : public Host {
     listener({Napi::String::New(env, failure_ ? "failed" : "done"), outcome});
   }
 
+  napi_env env_;
   Fields request_;
   Reply reply_;
   Napi::ObjectReference inputs_;
@@ -180,8 +192,16 @@ class Job final : public Host {
   std::exception_ptr failure_;
 };
 
+void RunningJobs::cancelThoseOf(napi_env env) {
+  const std::lock_guard lock(mutex_);
+  for (Job* job : jobs_) {
+    if (job->belongsTo(env)) job->cancel();
+  }
+}
+
 void RunningJobs::stopAll() {
   const std::lock_guard lock(mutex_);
+  for (Job* job : jobs_) job->cancel();
   for (Job* job : jobs_) job->stop();
 }
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { EVERY_ESTIMATOR } from '../support/every-estimator.mjs';
 import { runNode } from '../support/processes.ts';
 
-const ASYNC_WORK = ['calls:0', 'calls:1', 'customFamily:fit'];
+const ASYNC_WORK = ['calls:0', 'calls:1', 'crowd', 'customFamily:fit'];
 const SYNC_WORK = ['fitSync:Lasso', 'customFamily:fitSync'];
 
 function end(...words) {
@@ -24,6 +24,10 @@ test('a worker can be ended within the fitSync of any estimator', () => {
 
 test('ending a worker stops a fitSync that has no callback', () => {
   expect(end('terminate', 'silent')).toEqual([0, 'true\n', '']);
+});
+
+test('ending a worker leaves the fits of other threads running', () => {
+  expect(end('terminateBeside', 'crowd')).toEqual([0, 'It went on.\n', '']);
 });
 
 test('the process can exit while its workers fit', () => {

@@ -23,6 +23,13 @@ const WORK = {
     act();
   },
 
+  /** More fits than may be under way, so that some compute, some pause and some have not begun. */
+  crowd(_, act) {
+    const given = wide();
+    const estimator = new Lasso({ lambdaCount: 20_000 });
+    for (let fit = 0; fit < 24; fit += 1) estimator.fit(...given, { onProgress: act });
+  },
+
   fitSync(name, act) {
     const { make, inputs } = EVERY_ESTIMATOR.find((entry) => entry.name === name);
     make().fitSync(...inputs(), { onProgress: act, threads: 3 });
@@ -59,6 +66,23 @@ const ENDINGS = {
     for (const work of works) await (await busyWorker(work)).terminate();
     // No thread of the budget has been lost.
     console.log((await EVERY_ESTIMATOR[0].fit()).length > 0);
+  },
+
+  /** Prints how a fit of this thread ends, which runs from before the worker's end until after it. */
+  async terminateBeside([work]) {
+    const worker = await busyWorker(work);
+    let callsAfter;
+    worker.once('exit', () => {
+      callsAfter = 0;
+    });
+    const evaluate = (y, eta) => {
+      if (callsAfter === undefined) worker.terminate();
+      if (callsAfter !== undefined && ++callsAfter > 2) throw new Error('It went on.');
+      const gradient = eta.map((link, row) => link - y[row]);
+      return { loss: gradient.map((own) => own ** 2 / 2), gradient, curvature: y.map(() => 1) };
+    };
+    const own = endless({ family: { name: 'custom', evaluate } }).fit(...wide());
+    console.log(await own.catch(({ message }) => message));
   },
 
   async exitWithWorkers(works) {

@@ -15,6 +15,7 @@ const POLL_SECONDS = 0.002;
 
 /** Settles when the last call has ended on every rank, with its failure if it had one. */
 let lastCall: Promise<SparsepathError | undefined> = Promise.resolve(undefined);
+let failures = 0;
 
 async function finishExchange(mpi: Mpi, signal?: AbortSignal): Promise<void> {
   while (!mpi.wait(POLL_SECONDS)) {
@@ -85,6 +86,7 @@ export function together<Result>(
         resolve(result);
         return undefined;
       } catch (error) {
+        failures += 1;
         // The caller need not wait for ranks that are busy.
         reject((mpi.wait(0) && discordOf(mpi)) || error);
         return await shareFailure(mpi, error);
@@ -99,4 +101,9 @@ export function together<Result>(
 /** The failure of the latest call, once every rank knows of it. */
 export function sharedFailure(): Promise<SparsepathError | undefined> {
   return lastCall;
+}
+
+/** How many calls have failed here. The other ranks hear of each. */
+export function failureCount(): number {
+  return failures;
 }

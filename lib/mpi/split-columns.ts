@@ -9,6 +9,7 @@ import { type Communicator, together } from './communicator.js';
 import { holdingOf } from './holding.js';
 import { rankThreads } from './threads.js';
 import { NOTHING } from './topics.js';
+import { inTurn } from './turns.js';
 
 interface Session {
   readonly ranks: Communicator;
@@ -89,11 +90,12 @@ export function runSession<Options extends Control, Result>(
   call: (options: Options) => Promise<Result>,
 ): Promise<Result> {
   const signal = options.signal instanceof AbortSignal ? options.signal : undefined;
-  return together((ranks) => {
+  const work = (ranks: Communicator): Promise<Result> => {
     if ('checkpoint' in options && options.checkpoint !== undefined) {
       refuse('checkpoint', 'leave it out, or set spread to "folds"');
     }
     session = { ranks, threads: options.threads ?? rankThreads(), lastFit: Promise.resolve() };
     return call(ranks.rank === 0 ? options : { ...options, onProgress: undefined });
-  }, signal);
+  };
+  return inTurn(() => together(work, signal));
 }

@@ -19,6 +19,7 @@ import { FAMILIES } from '../model/families.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
 import { mpiEntries } from '../mpi/options.js';
 import { needsSplitting, splitting } from '../mpi/splitting.js';
+import { spreading } from '../mpi/spreading.js';
 import { CrossValidation } from './cross-validation.js';
 import {
   crossValidateFused,
@@ -123,7 +124,8 @@ function* appointJudge(
   return judgeByValidation(set, validator);
 }
 
-async function crossValidateLasso<Family extends FamilyOption>(
+/** @internal For a caller that keeps the ranks in step itself. */
+export async function crossValidateLasso<Family extends FamilyOption>(
   estimator: Estimator<Family>,
   x: Matrix | KroneckerMatrix | Design,
   y: NoInfer<ResponseOf<Family>>,
@@ -173,7 +175,15 @@ export function crossValidate<Y, Fitted extends AxisPath>(
   options?: NoInfer<PathCrossValidationOptions<Y>>,
 ): Promise<PathCrossValidation<Fitted>>;
 export function crossValidate(estimator: unknown, ...given: unknown[]): Promise<unknown> {
-  if (estimator instanceof PathEstimator) return crossValidatePath(estimator, given);
-  if (estimator instanceof FusedEstimator) return crossValidateFused(estimator, given);
-  return crossValidateLasso(...([estimator, ...given] as Parameters<typeof crossValidateLasso>));
+  return spreading(
+    given,
+    estimator instanceof Estimator ? 'columns' : 'folds',
+    (): Promise<unknown> => {
+      if (estimator instanceof PathEstimator) return crossValidatePath(estimator, given);
+      if (estimator instanceof FusedEstimator) return crossValidateFused(estimator, given);
+      return crossValidateLasso(
+        ...([estimator, ...given] as Parameters<typeof crossValidateLasso>),
+      );
+    },
+  );
 }

@@ -13,7 +13,7 @@ import { survivalColumn } from '../data/survival.js';
 import { areWhole } from '../data/vectors.js';
 import type { Design } from '../design/design.js';
 import { SparsepathError } from '../errors.js';
-import { type Estimator, prepare } from '../estimators/estimator.js';
+import { Estimator, prepare } from '../estimators/estimator.js';
 import type { FamilyOption, ModelOf, ResponseOf } from '../estimators/family.js';
 import { FusedEstimator } from '../estimators/fused/estimator.js';
 import { type FitOptions, fitEntries, share } from '../estimators/options.js';
@@ -22,6 +22,7 @@ import type { AxisPath } from '../model/axis-path.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
 import { mpiEntries } from '../mpi/options.js';
 import { needsSplitting, splitting } from '../mpi/splitting.js';
+import { spreading } from '../mpi/spreading.js';
 import { InformationCriteria } from './criteria.js';
 import { CRITERION_NAMES, type Criterion, criteriaOf, hasFixedDispersion } from './criterion.js';
 import { requireEstimator } from './cross-validate.js';
@@ -86,7 +87,8 @@ function* sizesOf(
   return { sampleSize, evidence: Math.max(1, events * (sampleSize / total)) };
 }
 
-async function lassoCriteria<Family extends FamilyOption>(
+/** @internal For a caller that keeps the ranks in step itself. */
+export async function lassoCriteria<Family extends FamilyOption>(
   estimator: Estimator<Family>,
   x: Matrix | KroneckerMatrix | Design,
   y: NoInfer<ResponseOf<Family>>,
@@ -179,7 +181,13 @@ export function informationCriteria<Y, Fitted extends AxisPath, Judging>(
   options?: NoInfer<PathCriteriaOptions<Judging>>,
 ): Promise<PathCriteria<Fitted>>;
 export function informationCriteria(estimator: unknown, ...given: unknown[]): Promise<unknown> {
-  if (estimator instanceof PathEstimator) return pathCriteria(estimator, given);
-  if (estimator instanceof FusedEstimator) return fusedCriteria(estimator, given);
-  return lassoCriteria(...([estimator, ...given] as Parameters<typeof lassoCriteria>));
+  return spreading(
+    given,
+    estimator instanceof Estimator ? 'columns' : 'folds',
+    (): Promise<unknown> => {
+      if (estimator instanceof PathEstimator) return pathCriteria(estimator, given);
+      if (estimator instanceof FusedEstimator) return fusedCriteria(estimator, given);
+      return lassoCriteria(...([estimator, ...given] as Parameters<typeof lassoCriteria>));
+    },
+  );
 }

@@ -26,6 +26,7 @@ import { type FitOptions, fitEntries } from '../estimators/options.js';
 import { brief, type Warning } from '../model/warnings.js';
 import { mpiEntries } from '../mpi/options.js';
 import { needsSplitting, splitting } from '../mpi/splitting.js';
+import { spreading } from '../mpi/spreading.js';
 import { requireEstimator } from './cross-validate.js';
 import { fittedPositions } from './curve.js';
 import { weightsOnly } from './folds.js';
@@ -129,15 +130,14 @@ function voteWarnings(
   return warnings;
 }
 
-/** Keeps the groups or columns that enter early on most halves of the rows (Meinshausen and Bühlmann, 2010). */
-export async function stabilitySelection<Family extends FamilyOption>(
+async function selectStably<Family extends FamilyOption>(
   estimator: Estimator<Family>,
   x: Matrix | KroneckerMatrix | Design,
   y: NoInfer<ResponseOf<Family>>,
   options?: NoInfer<StabilityOptions<Family>>,
 ): Promise<StabilitySelection> {
   if (needsSplitting(options))
-    return splitting(options, (own) => stabilitySelection(estimator, x, y, own));
+    return splitting(options, (own) => selectStably(estimator, x, y, own));
   requireEstimator(estimator);
   const run = readOptions(options);
   const { subsamples, threads, signal } = run;
@@ -211,4 +211,14 @@ export async function stabilitySelection<Family extends FamilyOption>(
   };
   const summary = { value: (): string => stabilityText(result) };
   return Object.defineProperties(result, { toString: summary, [INSPECT]: summary });
+}
+
+/** Keeps the groups or columns that enter early on most halves of the rows (Meinshausen and Bühlmann, 2010). */
+export function stabilitySelection<Family extends FamilyOption>(
+  estimator: Estimator<Family>,
+  x: Matrix | KroneckerMatrix | Design,
+  y: NoInfer<ResponseOf<Family>>,
+  options?: NoInfer<StabilityOptions<Family>>,
+): Promise<StabilitySelection> {
+  return spreading([options], 'columns', () => selectStably(estimator, x, y, options));
 }

@@ -102,6 +102,55 @@ test('other data on one rank, and a failure on one, reach every rank', () => {
   expect(ends).toEqual([messages, messages]);
 });
 
+const ONE_OF_EACH = [
+  JSON.parse(SEARCH),
+  ...JOBS.slice(-2),
+  { name: 'Lars', call: 'crossValidate', run: { folds: 2 } },
+];
+
+test('a rank that fails before the fits fails the call on all, and the next call works', () => {
+  const [first, second] = onRanks(
+    2,
+    `const ends = [];
+    const end = (call) => call.then(() => 'done', ({ code, message }) => code + ' ' + message);
+    const misspelt = rank === 1 ? { ...spread, sead: 1 } : spread;
+    for (const job of ${JSON.stringify(ONE_OF_EACH)}) {
+      ends.push(await end(start(job, misspelt)), await end(start(job, spread)));
+    }
+    give(ends);`,
+  ).given();
+  const ends = (start) =>
+    ONE_OF_EACH.flatMap(() => [expect.stringMatching(`^UNKNOWN_OPTION ${start}.*"sead"`), 'done']);
+  expect([first, second]).toEqual([ends('Rank 1: '), ends('')]);
+});
+
+test('smoothArray shares a failure too, and has nothing to spread at a single lambda', () => {
+  const ends = onRanks(
+    2,
+    `import { smoothArray } from 'sparsepath';
+    const y = Array.from({ length: 30 }, (_, at) => Math.sin(at / 5));
+    const end = (side, options) =>
+      smoothArray(y, [side], { mpi: true, ...options }).then(() => 'done', ({ message }) => message);
+    const few = { folds: 2, lambdaCount: 3 };
+    give([await end(30 + rank, few), await end(30, few), await end(30, { lambda: 1 })]);`,
+  ).given();
+  const single = expect.stringContaining('mpi cannot go with a single lambda');
+  expect(ends[0]).toEqual([`Rank 1: ${ends[1][0]}`, 'done', single]);
+  expect(ends[1].slice(1)).toEqual(['done', single]);
+});
+
+test('calls that are made at once run in their order, though the first is slow to prepare', () => {
+  const jobs = [{ ...JSON.parse(SEARCH), size: { rows: 50_000, cols: 10 } }, ...ONE_OF_EACH];
+  const orders = onRanks(
+    2,
+    `const order = [];
+    const jobs = ${JSON.stringify(jobs)};
+    await Promise.all(jobs.map((job, at) => start(job, spread).then(() => order.push(at))));
+    give(order);`,
+  ).given();
+  expect(orders).toEqual([[...jobs.keys()], [...jobs.keys()]]);
+});
+
 test.each([
   ['fit data.csv --response y --folds 3 --json', '--mpi --spread folds'],
   ['fit data.csv --response y --folds 3 --method group-lars --json', '--mpi'],

@@ -14,11 +14,12 @@ import { side } from '../../model/saved.js';
 import { bandAt } from '../../model/smooth/basis.js';
 import { SMOOTH_FAMILIES } from '../../model/smooth/model.js';
 import { type OffsetOptions, offsetEntries } from '../../model/smooth/offsets.js';
+import { spreading } from '../../mpi/spreading.js';
 import type { InformationCriteria } from '../criteria.js';
 import { type Criterion, hasFixedDispersion } from '../criterion.js';
-import { type CrossValidationOptions, crossValidate } from '../cross-validate.js';
+import { type CrossValidationOptions, crossValidateLasso } from '../cross-validate.js';
 import type { CrossValidation } from '../cross-validation.js';
-import { informationCriteria } from '../information-criteria.js';
+import { lassoCriteria } from '../information-criteria.js';
 import { type AxisOptions, axisEntries, forEachAxis, makeAxes, matrixOf } from './axes.js';
 import { blockLabels, readCells, readShape } from './cells.js';
 import { type SmoothedArray, smoothed } from './result.js';
@@ -168,7 +169,15 @@ export function smoothArray(
   shape: ArrayLike<number>,
   options?: SmoothOptions,
 ): Promise<SmoothedArray>;
-export async function smoothArray(
+export function smoothArray(
+  values: unknown,
+  sides: unknown,
+  options?: SmoothOptions,
+): Promise<SmoothedArray> {
+  return spreading([options], 'folds', () => smooth(values, sides, options));
+}
+
+async function smooth(
   values: unknown,
   sides: unknown,
   options?: SmoothOptions,
@@ -203,6 +212,7 @@ export async function smoothArray(
       ...OF_FOLDS,
       'blocks',
       'criterion',
+      ...(settings.mpi ? (['mpi'] as const) : []),
     ]);
     return continueGently(
       smoothed(axes, bands, cells, await estimator.fit(x, y, run), undefined),
@@ -210,14 +220,14 @@ export async function smoothArray(
     );
   }
   if (settings.criterion === undefined) {
-    const cv = await crossValidate(estimator, x, y, {
+    const cv = await crossValidateLasso(estimator, x, y, {
       ...run,
       ...(await continueGently(foldOptions(settings, shape, weights), signal)),
     });
     return continueGently(smoothed(axes, bands, cells, cv.path, cv), signal);
   }
   refuseBeside('criterion, which holds no cells out', settings, [...OF_FOLDS, 'blocks']);
-  const judged = await informationCriteria(estimator, x, y, {
+  const judged = await lassoCriteria(estimator, x, y, {
     ...run,
     criterion: settings.criterion as Criterion,
     // For a lasso the count is exact, and costs nothing.

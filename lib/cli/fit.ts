@@ -67,6 +67,9 @@ export async function fitCommand(file: string, flags: FitFlags): Promise<void> {
   requireChoosable(flags);
   requireSharingFlags(flags);
   if (!flags.mpi) refuseFlags(flags, ['spread'], 'needs --mpi');
+  else if (!isStepMethod(method) && flags.spread !== 'folds') {
+    refuseFlags(flags, ['checkpoint'], 'needs --spread folds under --mpi');
+  }
   if (isSpeaker()) await requireOutputs(file, flags);
   const problem = await (holdsMatrix(file, flags) ? matrixProblem : tableProblem)(file, flags);
   const { notes } = problem;

@@ -96,7 +96,7 @@ async function run(): Promise<void> {
   // Before the flags are read, so that a rank with a bad one ends the job.
   if (process.argv.includes('--mpi')) {
     const own: typeof Ranks = require('./ranks.js');
-    own.joinRanks();
+    own.joinRanks(program);
     ranks = own;
   }
   await program.parseAsync();

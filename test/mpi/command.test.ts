@@ -49,3 +49,24 @@ test('a rank that cannot reach a busy one ends it', () => {
   expect(status).toBe(1);
   expect(stderr).toMatch(/^error: Rank 1: .*absent\.npy/m);
 });
+
+test.each([
+  ['--respons y.npy', "unknown option '--respons'\n(Did you mean --response?)"],
+  ['--checkpoint saved', '--checkpoint needs --spread folds under --mpi.'],
+])('%s is refused once, before any file is read', (flags, message) => {
+  const { status, stdout, stderr } = runRanks(2, argumentsFor('absent.npy', ...flags.split(' ')));
+  expect({ status, stdout, stderr }).toEqual({
+    status: 1,
+    stdout: '',
+    stderr: `error: ${message}\n`,
+  });
+});
+
+test('a bad flag of one rank is told, and the help is printed once', () => {
+  const programs = [argumentsFor('x.npy'), argumentsFor('x.npy', '--seed', 'x')];
+  const bad = runRanks(2, programs, { cwd: workspace(FILES).pathOf('.') });
+  expect(bad.status).toBe(1);
+  expect(bad.stderr).toMatch(/^error: Rank 1: option '--seed .* is invalid/m);
+  const help = runRanks(2, [COMMAND, 'fit', '--mpi', '--help']);
+  expect([help.status, help.stdout.match(/^Usage:/gm)]).toEqual([0, ['Usage:']]);
+});

@@ -32,7 +32,8 @@ export interface CheckedMapped extends CheckedShape {
   readonly scratch: string;
   readonly lost: Int32Array;
   /** A matrix of these columns, which reads no others if the order is "column". */
-  withColumns(columns: ArrayLike<number>): CheckedMapped;
+  /** `copies` counts the processes that will each hold as many columns in this machine's memory. */
+  withColumns(columns: ArrayLike<number>, copies?: number): CheckedMapped;
   /** Throws if the file has changed, or if the core could not read some of it. */
   requireIntact(): void;
   /** The rows or columns, as `order` has it, from `begin` up to `end`. */

@@ -1,4 +1,5 @@
 // Fits of the lasso family whose columns are split among the ranks.
+import { hostname } from 'node:os';
 import { deserialize, serialize } from 'node:v8';
 import type { SeparableRequest, SeparableResult } from '../addon/protocol.js';
 import { type Control, runAsync } from '../addon/run.js';
@@ -14,6 +15,8 @@ import { inTurn } from './turns.js';
 interface Session {
   readonly ranks: Communicator;
   readonly threads: number;
+  /** The ranks on this machine, this one included. */
+  readonly neighbours: number;
   /** Fits run one at a time, in the order of asking. After a failure, none starts. */
   lastFit: Promise<unknown>;
 }
@@ -50,7 +53,7 @@ function termsOf(request: SeparableRequest): object {
 async function fitTogether(
   request: SeparableRequest,
   { signal, onProgress }: Control,
-  { ranks, threads }: Session,
+  { ranks, threads, neighbours }: Session,
 ): Promise<SeparableResult> {
   const { x, penalty } = request;
   if ('components' in x) refuse('A Kronecker product', 'its columns are never formed');
@@ -59,7 +62,7 @@ async function fitTogether(
   const holding = await finishGently(holdingOf(penalty, ranks), signal);
   const own = {
     ...request,
-    x: 'file' in x && holding.columns.length > 0 ? x.withColumns(holding.columns) : x,
+    x: 'file' in x && holding.columns.length > 0 ? x.withColumns(holding.columns, neighbours) : x,
     split: { ...holding, cols: x.cols, table: ranks.table },
     runner: undefined,
   };
@@ -84,17 +87,24 @@ export function runSplit(request: SeparableRequest, control: Control): Promise<S
   return fit;
 }
 
+async function countNeighbours(ranks: Communicator): Promise<number> {
+  const own = Buffer.from(hostname());
+  return (await ranks.allGather(own)).filter((name) => name.equals(own)).length;
+}
+
 /** Makes a call on all ranks. `options` are still unchecked. Only rank 0 hears of progress. */
 export function runSession<Options extends Control, Result>(
   options: Options,
   call: (options: Options) => Promise<Result>,
 ): Promise<Result> {
   const signal = options.signal instanceof AbortSignal ? options.signal : undefined;
-  const work = (ranks: Communicator): Promise<Result> => {
+  const work = async (ranks: Communicator): Promise<Result> => {
     if ('checkpoint' in options && options.checkpoint !== undefined) {
       refuse('checkpoint', 'leave it out, or set spread to "folds"');
     }
-    session = { ranks, threads: options.threads ?? rankThreads(), lastFit: Promise.resolve() };
+    const threads = options.threads ?? rankThreads();
+    const neighbours = await countNeighbours(ranks);
+    session = { ranks, threads, neighbours, lastFit: Promise.resolve() };
     return call(ranks.rank === 0 ? options : { ...options, onProgress: undefined });
   };
   return inTurn(() => together(work, signal));

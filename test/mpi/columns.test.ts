@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { checker, nullLoss } from '../support/checker.ts';
-import { generator, LAYOUTS, makeData, norm, range, sum } from '../support/data.ts';
+import { generator, LAYOUTS, makeData, norm, range, sum, toDense } from '../support/data.ts';
 import { entriesOf, expectClose, fit, TIGHT, TIGHT_GRADIENT } from '../support/expectations.ts';
 import { byRow, npyOf } from '../support/npy.mjs';
 import { FAMILIES, familyProblem, isConvex, problems, withOptions } from '../support/problems.ts';
 import { workspace } from '../support/processes.ts';
 import { outcomeOf } from './calls.mjs';
-import { callOnRanks } from './support.ts';
+import { callOnRanks, runModuleOnRanks } from './support.ts';
 
 /** The outcomes of rank 0, which the others must have to the bit. */
 function sharedOutcomes(count, calls) {
@@ -109,6 +109,29 @@ test('two and four ranks screen wide files, in either order, as one process does
       }
     }
   }
+});
+
+test('copies of a file by row go to the disk if those of one machine are too large together', () => {
+  const { x, y } = makeData({ rows: 30, cols: 12 });
+  const { pathOf } = workspace({ 'x.npy': npyOf(byRow(toDense(x))) });
+  const { status, stdout } = runModuleOnRanks(
+    2,
+    `const os = (await import('node:os')).default;
+    const { joinMpi, Lasso, openMatrix } = await import('sparsepath');
+    const { rank } = joinMpi();
+    process.env.TMPDIR = ${JSON.stringify(pathOf('absent'))};
+    // Each rank's half of x takes a sixth of the memory.
+    os.totalmem = () => 3 * 30 * 12 * 8;
+    for (const name of ['shared', 'own' + rank]) {
+      os.hostname = () => name;
+      const x = openMatrix(${JSON.stringify(pathOf('x.npy'))});
+      const fit = new Lasso({ lambdaCount: 3 }).fit(x, ${JSON.stringify(y)}, { mpi: true });
+      const end = await fit.then(() => 'in memory', ({ message }) => message);
+      if (rank === 0) console.log(name, end);
+    }`,
+  );
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/^shared .*absent: cannot hold a copy of x.*\nown0 in memory\n$/);
 });
 
 function expectAlike(actual, expected) {

@@ -29,13 +29,13 @@ export class MappedNpy implements CheckedMapped {
 
   readonly #givenScratch?: string;
 
-  constructor(file: StoredNpy, scratch?: string, columns?: Float64Array) {
+  constructor(file: StoredNpy, scratch?: string, columns?: Float64Array, copies = 1) {
     this.rows = file.rows;
     this.cols = columns?.length ?? file.cols;
     this.order = file.order;
     this.file = Object.freeze(file);
     this.columns = columns;
-    this.scratch = scratch ?? defaultScratch(this.rows * this.cols * file.entrySize);
+    this.scratch = scratch ?? defaultScratch(copies * this.rows * this.cols * file.entrySize);
     this.#givenScratch = scratch;
     Object.freeze(this);
   }
@@ -46,10 +46,10 @@ export class MappedNpy implements CheckedMapped {
     throw fileError(path, `cannot be mapped, as ${file}. Use readMatrix, or save it anew.`);
   }
 
-  withColumns(columns: ArrayLike<number>): MappedNpy {
+  withColumns(columns: ArrayLike<number>, copies?: number): MappedNpy {
     const own = new Float64Array(columns);
     for (let at = 0; this.columns && at < own.length; at += 1) own[at] = this.columns[own[at]];
-    return new MappedNpy(this.file, this.#givenScratch, own);
+    return new MappedNpy(this.file, this.#givenScratch, own, copies);
   }
 
   requireIntact(): void {

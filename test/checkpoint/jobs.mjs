@@ -61,7 +61,10 @@ export async function counted(work) {
   const requests = [];
   const stop = watchCore((request) => requests.push(request));
   try {
-    return { result: snapshot(await work()), fits: requests.length, requests };
+    const result = snapshot(await work());
+    // Without a checkpoint or ranks, one request may carry several folds.
+    const fits = requests.reduce((sum, { laterFolds = [] }) => sum + 1 + laterFolds.length, 0);
+    return { result, fits, requests };
   } finally {
     stop();
   }

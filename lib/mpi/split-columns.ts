@@ -28,6 +28,11 @@ function refuse(what: string, why: string): never {
   throw new SparsepathError('INVALID_OPTION', `${what} cannot go with split columns: ${why}.`);
 }
 
+export function requireSplittable({ x, penalty }: SeparableRequest): void {
+  if ('components' in x) refuse('A Kronecker product', 'its columns are never formed');
+  if (penalty.sparseShare === 0) refuse('l1Ratio 0', 'a ridge alone needs every column on rank 0');
+}
+
 /** Under the names that the caller knows. */
 function termsOf(request: SeparableRequest): object {
   const { x, family, response, penalty, standardization, heldOut, ...others } = request;
@@ -56,8 +61,7 @@ async function fitTogether(
   { ranks, threads, neighbours }: Session,
 ): Promise<SeparableResult> {
   const { x, penalty } = request;
-  if ('components' in x) refuse('A Kronecker product', 'its columns are never formed');
-  if (penalty.sparseShare === 0) refuse('l1Ratio 0', 'a ridge alone needs every column on rank 0');
+  requireSplittable(request);
   await agree(ranks, termsOf(request));
   const holding = await finishGently(holdingOf(penalty, ranks), signal);
   const own = {

@@ -1,4 +1,5 @@
 // The way from a call of the lasso family to split columns, which are loaded at first use.
+import type { SeparableRequest } from '../addon/protocol.js';
 import type { Control } from '../addon/run.js';
 import { SparsepathError } from '../errors.js';
 import type { MpiOptions } from './options.js';
@@ -38,6 +39,11 @@ export function splitting<Options extends MpiOptions & Control, Result>(
 /** The `runner` of the requests of a call. */
 export function runnerFor(run: MpiOptions): typeof SplitColumns.runSplit | undefined {
   return asksToSplit(run) ? splitColumns().runSplit : undefined;
+}
+
+/** Refuses a grid before its first point is fitted, if a later one cannot be split. */
+export function requireSplittableGrid(requests: readonly SeparableRequest[]): void {
+  for (const request of requests) if (request.runner) splitColumns().requireSplittable(request);
 }
 
 /** For a call that fits one path. */

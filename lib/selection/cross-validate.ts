@@ -18,7 +18,7 @@ import type { AxisPath } from '../model/axis-path.js';
 import { FAMILIES } from '../model/families.js';
 import type { AnyFusedModel } from '../model/fused/load.js';
 import { mpiEntries } from '../mpi/options.js';
-import { needsSplitting, splitting } from '../mpi/splitting.js';
+import { needsSplitting, requireSplittableGrid, splitting } from '../mpi/splitting.js';
 import { spreading } from '../mpi/spreading.js';
 import { CrossValidation } from './cross-validation.js';
 import {
@@ -139,6 +139,7 @@ export async function crossValidateLasso<Family extends FamilyOption>(
   const foldMetric = coreMetric(metric, estimator.options.family.name);
   const candidates = expandGrid(estimator, run.grid, metric);
   const entrants = await finishGently(prepareAll(candidates, x, y, run), signal);
+  requireSplittableGrid(entrants.map(({ training }) => training.request));
   const roles = roleColumnsOf(x, y, run.weights);
   const aligned = await continueGently(alignedTo(x, run), signal);
   const judge = await continueGently(

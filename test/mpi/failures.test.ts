@@ -38,6 +38,18 @@ test('a failure or a difference on one rank fails the call on all, and the next 
       'INVALID_OPTION',
       /l1Ratio 0 cannot go with split columns/,
     ],
+    // The first point's fit would meet the NaN.
+    [
+      {
+        ...base,
+        ...folds,
+        estimator: 'ElasticNet',
+        x: pathOf('last.npy'),
+        run: { grid: { l1Ratio: [1, 0] } },
+      },
+      'INVALID_OPTION',
+      /l1Ratio 0 cannot go with split columns/,
+    ],
     [{ ...base, run: { checkpoint: pathOf('saved') } }, 'INVALID_OPTION', /checkpoint cannot go/],
   ];
   // Only a rank that read another's columns would meet this NaN.

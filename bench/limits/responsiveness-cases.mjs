@@ -20,6 +20,7 @@ const fit = (estimator, inputs, run) => estimator.fit(...inputs, run);
 const chooser = (choose, options) => (estimator, inputs, run) =>
   choose(estimator, ...inputs, { ...options, ...run });
 const folds = chooser(crossValidate, { folds: 3 });
+const grid = chooser(crossValidate, { folds: 2, grid: { l1Ratio: [0.3, 0.6] } });
 const criteria = chooser(informationCriteria);
 
 const listOf = (length, itemAt) => Array.from({ length }, (_, at) => itemAt(at));
@@ -29,6 +30,12 @@ const asClasses = ([x, y]) => [x, Array.from(y, (value) => (value > 0 ? 'yes' : 
 const asTimes = ([x, y]) => [x, { time: y.map(Math.exp), status: y.map((_, row) => row % 2) }];
 const asLabels = ([nodes, y]) => [Array.from(nodes, (node) => `node ${node}`), y];
 const asRecords = ([{ shop, day }, y]) => [shop.map((own, at) => ({ shop: own, day: day[at] })), y];
+
+function asSparse([{ rows, cols, data }, y]) {
+  const indices = Int32Array.from(data, (_, at) => (at * 7919) % 1e5);
+  const indptr = Int32Array.from({ length: rows + 1 }, (_, row) => row * cols);
+  return [{ format: 'csr', rows, cols: 1e5, data, indices, indptr }, y];
+}
 
 /** A table with a text column, and a missing value so that y must be aligned with the rows left. */
 function asDesign([x, y]) {
@@ -44,6 +51,7 @@ const lattice = () => ({ ...FEW, edges: Graph.grid(1000, 1000) });
 const LINES = [
   ['Lasso', TALL, {}, fit, 'array of rows', asRows],
   ['Lasso', TALL, { ...FEW, family: 'cox' }, fit, 'cox', asTimes],
+  ['Lasso', TALL, TWO, fit, 'sparse in 100,000 columns', asSparse],
   ['Lasso', WIDE, {}, fit],
   ['Lasso', { rows: 6000, cols: 2500 }, FEW, fit],
   ['ElasticNet', TALL, { ...FEW, family: 'binomial' }, fit, 'text classes', asClasses],
@@ -78,6 +86,7 @@ const LINES = [
   ['TransformationModel', TALL, {}, fit],
   ['Lasso', TALL, FEW, folds, 'crossValidate'],
   ['Lasso', TALL, { ...FEW, family: 'binomial' }, folds, 'crossValidate, classes', asClasses],
+  ['SparseGroupLasso', WIDE, FEW, grid, 'crossValidate, grid'],
   ['GraphFusedLasso', NODES, TWO, folds, 'crossValidate'],
   ['SpatialFusedLasso', { ...NODES, nodes: 1e5 }, TWO, folds, 'crossValidate'],
   ['Scope', { ...TALL, nodes: 1e4 }, { ...TWO, restarts: 0 }, folds, 'crossValidate'],

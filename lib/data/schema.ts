@@ -93,16 +93,26 @@ function holdsOnlyLabels(list: ArrayLike<unknown>): list is ArrayLike<Label> {
   return true;
 }
 
+/** Frozen copies, which each candidate of a grid takes over from the estimator. */
+const checkedLabels = new WeakSet<object>();
+
 /** A label, or a list of them, for each item. A long list of plain labels is spared a schema for each. */
 export function labelsForEach(): v.GenericSchema<unknown, readonly (Label | readonly Label[])[]> {
   const general = listOf(oneOrListOf(label));
   const plain = v.pipe(
     v.unknown(),
-    v.transform((labels) => Object.freeze(Array.from(labels as ArrayLike<Label>))),
+    v.transform((labels) => {
+      const own = Object.freeze(Array.from(labels as ArrayLike<Label>));
+      checkedLabels.add(own);
+      return own;
+    }),
   );
-  return v.lazy((value) =>
-    isList(value) && value.length > 0 && holdsOnlyLabels(value) ? plain : general,
-  );
+  const asItIs = v.custom<readonly Label[]>(() => true);
+  return v.lazy((value) => {
+    if (!isList(value)) return general;
+    if (checkedLabels.has(value)) return asItIs;
+    return value.length > 0 && holdsOnlyLabels(value) ? plain : general;
+  });
 }
 
 /** An object with an entry for each of some labels, as a frozen copy. */

@@ -15,7 +15,12 @@ export function* alignRows(design: Design, name: string, value: unknown): Sliced
   if (rows === tableRows) return value;
   if (isList(value)) {
     if (value.length === rows) return value;
-    if (value.length === tableRows) return yield* listFrom(rows, (at) => value[keptRows[at]]);
+    if (value.length === tableRows) {
+      // A typed array stays one, as a long plain array burdens the garbage collector.
+      if (value instanceof Float64Array)
+        return yield* numbersFrom(rows, (at) => value[keptRows[at]]);
+      return yield* listFrom(rows, (at) => value[keptRows[at]]);
+    }
     const requirement = `have an entry for each of the design's ${rows} rows, or of its table's ${tableRows}`;
     throw mismatch('INVALID_INPUT', name, requirement, value.length);
   }

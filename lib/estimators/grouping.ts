@@ -56,6 +56,25 @@ function* listMemberships(
   return [new Float64Array(columns), labels];
 }
 
+interface NumberedGroups {
+  readonly columns: Float64Array;
+  readonly codes: Float64Array;
+  readonly names: ReadonlyMap<string, number>;
+  readonly labels: readonly Label[];
+}
+
+const numbered = new WeakMap<object, NumberedGroups>();
+
+/** A frozen list is numbered once, for all the candidates of a grid, which are built without pauses. */
+function* numberGroups(groups: NonNullable<GroupSettings['groups']>): Sliced<NumberedGroups> {
+  const known = numbered.get(groups);
+  if (known) return known;
+  const [columns, members] = yield* listMemberships(groups);
+  const own = { columns, ...(yield* numberLabels(members)) };
+  if (Object.isFrozen(groups)) numbered.set(groups, own);
+  return own;
+}
+
 function requireKernel(name: string, { rows, cols, data }: Float64Matrix, size: number): void {
   const refuse = (problem: string): never => {
     throw new SparsepathError('INVALID_OPTION', `${name} must be ${problem}.`);
@@ -78,8 +97,7 @@ export function* readGrouping({
   groupKernels = {},
 }: GroupSettings): Sliced<Grouping | undefined> {
   if (groups === undefined) return undefined;
-  const [columns, memberLabels] = yield* listMemberships(groups);
-  const { codes, names, labels } = yield* numberLabels(memberLabels);
+  const { columns, codes, names, labels } = yield* numberGroups(groups);
   const find = (option: string, name: string): number => {
     const group = names.get(name);
     if (group !== undefined) return group;

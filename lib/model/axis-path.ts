@@ -1,6 +1,7 @@
 import type { PathResult } from '../addon/path-protocol.js';
 import type { Label } from '../data/labels.js';
 import type { Matrix } from '../data/matrix.js';
+import { inRowSlices } from '../data/row-slices.js';
 import type { Sliced } from '../data/slices.js';
 import { counted, tableLines, wrapped } from '../data/text.js';
 import { allocate } from '../data/vectors.js';
@@ -138,13 +139,16 @@ export abstract class AxisPath<
   /** @internal It ends the sentence "The best uses". */
   abstract selectionAt(k: number): string;
 
-  /** @internal Model by model, the links of the rows of x, without offsets. */
-  *linksAt(x: Matrix & { readonly rows: number }): Sliced<Float64Array> {
+  /** @internal Model by model, the links of the rows of x, without offsets. `rowCost` is that of one. */
+  *linksAt(x: Matrix & { readonly rows: number }, rowCost: number): Sliced<Float64Array> {
     const links = allocate(Float64Array, x.rows * this.length);
-    const offset = this.#outline.legend.shared.usesOffset ? new Float64Array(x.rows) : undefined;
+    const { usesOffset } = this.#outline.legend.shared;
     for (let k = 0; k < this.length; k += 1) {
-      links.set(this.at(k).predict(x, { type: 'link', ...(offset && { offset }) }), k * x.rows);
-      yield;
+      const model = this.at(k);
+      yield* inRowSlices(x, rowCost, (part, first) => {
+        const offset = usesOffset && { offset: new Float64Array(part.rows) };
+        links.set(model.predict(part, { type: 'link', ...offset }), k * x.rows + first);
+      });
     }
     return links;
   }

@@ -4,6 +4,7 @@
 
 #include "matrix/sparse_design.hpp"
 #include "matrix/summary.hpp"
+#include "runtime/cancellation.hpp"
 
 namespace sparsepath {
 namespace {
@@ -17,15 +18,32 @@ struct OwnedLines {
   [[nodiscard]] CompressedLines view() const { return {values, indices, starts}; }
 };
 
+/** Touching fresh memory takes long, so it is done in pieces. */
+template <class Item>
+std::vector<Item> zerosWithChecks(Index count) {
+  constexpr Index kPiece = 1 << 20;
+  std::vector<Item> zeros;
+  zeros.reserve(count);
+  while (length(zeros) < count) {
+    checkCancelled();
+    zeros.resize(std::min(count, length(zeros) + kPiece));
+  }
+  return zeros;
+}
+
 /** The same matrix compressed the other way, with sorted indices. */
 OwnedLines transpose(const CompressedLines& lines, Index lineLength) {
-  OwnedLines out{Vector(lines.values.size()), std::vector<std::int32_t>(lines.values.size()),
-                 IndexList(lineLength + 1, 0)};
-  for (const std::int32_t index : lines.indices) ++out.starts[index + 1];
+  OwnedLines out{zerosWithChecks<double>(length(lines.values)),
+                 zerosWithChecks<std::int32_t>(length(lines.values)), IndexList(lineLength + 1, 0)};
+  for (Index k = 0; k < length(lines.indices); ++k) {
+    checkCancelledAt(k);
+    ++out.starts[lines.indices[k] + 1];
+  }
   std::partial_sum(out.starts.begin(), out.starts.end(), out.starts.begin());
   IndexList next = out.starts;
   for (Index line = 0; line + 1 < length(lines.starts); ++line) {
     for (Index k = lines.starts[line]; k < lines.starts[line + 1]; ++k) {
+      checkCancelledAt(k);
       const Index slot = next[lines.indices[k]]++;
       out.values[slot] = lines.values[k];
       out.indices[slot] = static_cast<std::int32_t>(line);
@@ -39,6 +57,7 @@ OwnedLines withRepeatsSummed(OwnedLines sorted) {
   Index k = 0;
   for (Index line = 0; line + 1 < length(sorted.starts); ++line) {
     for (; k < sorted.starts[line + 1]; ++k) {
+      checkCancelledAt(k);
       if (kept > sorted.starts[line] && sorted.indices[kept - 1] == sorted.indices[k]) {
         sorted.values[kept - 1] += sorted.values[k];
       } else {
@@ -64,6 +83,7 @@ bool checkStructure(const CompressedLines& lines, Index lineCount, Index lineLen
     throw Error("INVALID_INPUT", "x has sparse indices that do not fit its shape.");
   }
   for (Index line = 0; line < lineCount; ++line) {
+    checkCancelledAt(line);
     const auto indices = Range{starts[line], starts[line + 1]}.of(lines.indices);
     if (std::adjacent_find(indices.begin(), indices.end(), std::greater_equal()) != indices.end()) {
       return false;
@@ -156,6 +176,7 @@ class SparseMatrix final : public Matrix {
   std::unique_ptr<Design> design(std::span<const ColumnRecipe> recipes, Team& team) const override {
     auto design = std::make_unique<SparseDesign>(rows(), team);
     for (const ColumnRecipe& recipe : recipes) {
+      team.checkCancelled();
       design->addColumn(column(recipe.source, recipe.scale), recipe.shift);
     }
     return design;
@@ -166,6 +187,7 @@ class SparseMatrix final : public Matrix {
     for (Index k = 0; k < length(keptRows); ++k) newRow[keptRows[k]] = static_cast<std::int32_t>(k);
     OwnedLines copy{{}, {}, {0}};
     for (const Index col : columns) {
+      checkCancelled();
       const SparseColumn source = column(col, 1);
       for (Index k = 0; k < source.count; ++k) {
         if (newRow[source.rows[k]] < 0) continue;

@@ -56,6 +56,7 @@ Standardized::Standardized(const Matrix& x, std::span<const ColumnSummary> summa
     magnitudes_.push_back(scale * std::sqrt(variance + square(mean - shift)));
     group.end = length(recipes_);
   }
+  team.checkCancelled();
   design_ = x.design(recipes_, team);
   if (options.kind == Standardization::orthonormal) {
     mix(orthonormalMixes(known.empty() ? whitenGroups(x, summaries, weights, options.centred, team)

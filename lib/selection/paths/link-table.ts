@@ -39,7 +39,10 @@ function* linksOf(
     return (row, k) => links[Math.min(k, result.reached - 1) * count + places[row]];
   }
   const matrix = 'indptr' in x ? { ...x, format: x.order === 'row' ? 'csr' : 'csc' } : x;
-  const all = yield* pathOf(entrant, fitted).linksAt(matrix as Matrix & { rows: number });
+  // A kernel model visits each training row.
+  const terms = request.engine === 'transformation' ? 1 : request.x.rows;
+  const rowCost = terms * (CALL_COST + 2 * x.cols);
+  const all = yield* pathOf(entrant, fitted).linksAt(matrix as Matrix & { rows: number }, rowCost);
   return (row, k) => all[k * x.rows + row];
 }
 

@@ -121,6 +121,7 @@ double FusionLagrangian::stepLength(double descent) {
     for (Index edge = 0; edge < graph_.edges(); ++edge) {
       if (radii_[edge] == 0) continue;
       const double rigidity = rigidity_ * edgeScale(edge);
+      checkCancelledAt(edge);
       const double* change = &jumpSteps_[edge * width];
       const double along = shortInner(&flows_[edge * width], change, width) +
                            rigidity * shortInner(&jumps_[edge * width], change, width);

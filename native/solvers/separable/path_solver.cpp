@@ -68,6 +68,7 @@ PathSolver::PathSolver(const Problem& problem, std::uint64_t seed, const Admissi
                      ? admission(problem, iterate_, all_.set())
                      : std::make_unique<Screening>(problem, iterate_, all_.set(), all_.steering())),
       warmStart_(problem, iterate_) {
+  problem.team.checkCancelled();
   free_.stopRounding();
   // The resolution depends on the null loss, so a poor start takes a second round.
   for (Index round = 0; round < 2; ++round) {

@@ -7,6 +7,7 @@ namespace {
 
 std::vector<ColumnSummary> summariesFor(const Matrix& x, const PathRequest& request, Values weights,
                                         const Loss& loss, Team& team) {
+  team.checkCancelled();
   std::vector<ColumnSummary> summaries =
       request.covariance ? request.covariance->summaries(x.cols()) : x.summarize(weights, team);
   // Other ranks have marked their own.
@@ -40,6 +41,8 @@ PosedProblem::PosedProblem(const Matrix& x, const PathRequest& request, Team& te
                *loss_,
                penalty_,
                request.intercept,
-               team} {}
+               team} {
+  team.checkCancelled();
+}
 
 }  // namespace sparsepath

@@ -1,5 +1,6 @@
 import { crossValidate, Design, KernelGradientSelector, loadModel } from 'sparsepath';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { loadAddon } from '../../dist/addon/load.js';
 import { range, sum } from '../support/data.ts';
 import { codesOf, expectClose, expectError, expectRejection } from '../support/expectations.ts';
 import { saddle } from './selector-reference.ts';
@@ -110,7 +111,7 @@ test('bad data is refused by name', () => {
 });
 
 test('the refusal by size counts the Hessians of a wide problem', () => {
-  const available = vi.spyOn(process, 'availableMemory').mockReturnValue(5e8);
+  const available = vi.spyOn(loadAddon(), 'availableMemory').mockReturnValue(5e8);
   onTestFinished(() => available.mockRestore());
   // 400 rows, each with two triangles of 601 blocks, take 1.16 GB.
   const wide = saddle(400, 600, 1);

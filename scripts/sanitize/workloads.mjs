@@ -12,6 +12,8 @@ export const WORKLOADS = {
     ...within('kernel', 'contract', 'regression.'),
     ...within('estimators', 'bad-input', 'extremes', 'fitting', 'path-control', 'penalties'),
     ...within('selection', 'criteria', 'refit'),
+    ...within('addon', 'abort', 'async'),
+    'test/estimators/custom-family',
   ],
   thread: [...BOTH, 'test/selection/shared-work', 'test/server/turns'],
 };

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Graph, GraphFusedLasso, Lasso, SparsepathError } from 'sparsepath';
 import { describe, expect, test, vi } from 'vitest';
 import { EVERY_ESTIMATOR } from '../support/every-estimator.mjs';
-import { runNode } from '../support/processes.ts';
+import { runNode, workspace } from '../support/processes.ts';
 import { mapArrays, movedTo } from './buffers.mjs';
 import { EVERY_CALL } from './calls.mjs';
 
@@ -180,4 +180,14 @@ test('shared memory that is overwritten in mid-fit gives a fit or an error of ou
   const lines = stdout.trim().split('\n');
   expect([status, stderr], lines.at(-1)).toEqual([0, '']);
   expect(new Set(lines.map((line) => line.split(' ')[0])).size).toBe(EVERY_ESTIMATOR.length);
+});
+
+test('a mapped file that is cut or overwritten in mid-fit is an error, for every estimator', () => {
+  const file = workspace({}).pathOf('x.npy');
+  const { status, stdout, stderr } = runNode(['test/server/programs/changing-file.mjs', file, '2']);
+  const lines = stdout.trim().split('\n');
+  expect([status, stderr], lines.at(-1)).toEqual([0, '']);
+  // A fit may be over before the change.
+  const endings = lines.map((line) => line.split(' ')[2]).filter((ending) => ending !== 'fitted');
+  expect(new Set(endings)).toEqual(new Set(['INVALID_FILE']));
 });

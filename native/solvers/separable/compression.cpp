@@ -3,6 +3,7 @@
 #include "kernels/linear_algebra.hpp"
 #include "loss/families.hpp"
 #include "matrix/dense_matrix.hpp"
+#include "runtime/error.hpp"
 
 namespace sparsepath {
 namespace {
@@ -32,6 +33,8 @@ Compression::Compression(const Problem& tall, Covariance covariance)
   const Index size = tall.columns();
   const Index rows =
       rankRevealingRoot(matrixIn(covariance.entries, size + 1, size + 1), root_).rows;
+  // Some column was found to vary, so only a change in mapped or shared memory leaves no rank.
+  if (rows == 0) throw Error("INVALID_INPUT", "x changed while it was being fitted.");
   ones_.assign(rows, 1.0);
   zeros_.assign(rows, 0.0);
   matrix_ = makeDenseMatrix(root_.data(), rows, size, Order::byColumn, tall.team);

@@ -1,10 +1,9 @@
 // Fits every estimator while its shared input is overwritten, and prints how each fit ended.
 import { once } from 'node:events';
-import { writeSync } from 'node:fs';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
-import { SparsepathError } from 'sparsepath';
 import { EVERY_ESTIMATOR } from '../../support/every-estimator.mjs';
 import { movedTo } from '../buffers.mjs';
+import { printEnding } from '../endings.mjs';
 
 const POISONS = [Number.NaN, Number.POSITIVE_INFINITY, 0];
 const [IDLE, WRITING, TOLD_TO_STOP] = [0, 1, 2];
@@ -23,16 +22,6 @@ function scribble({ arrays, state, poison }) {
   }
 }
 
-function endingOf(fit) {
-  try {
-    fit();
-    return 'fitted';
-  } catch (error) {
-    if (error instanceof SparsepathError) return error.code;
-    throw error;
-  }
-}
-
 async function main() {
   const scribbler = new Worker(new URL(import.meta.url));
   await once(scribbler, 'online');
@@ -42,9 +31,7 @@ async function main() {
       const state = new Int32Array(new SharedArrayBuffer(4));
       scribbler.postMessage({ arrays, state, poison });
       Atomics.wait(state, 0, IDLE);
-      // In two parts, so that the last line names a fit that crashed or hung.
-      writeSync(1, `${name} ${poison} `);
-      writeSync(1, `${endingOf(() => make().fitSync(...given))}\n`);
+      printEnding(`${name} ${poison}`, () => make().fitSync(...given));
       Atomics.store(state, 0, TOLD_TO_STOP);
     }
   }

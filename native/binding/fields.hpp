@@ -23,7 +23,7 @@ class Fields {
                                std::span<const float>, std::span<const std::int32_t>, void*,
                                std::shared_ptr<const List>, std::shared_ptr<const Members>>;
 
-  explicit Fields(Content content = {}) : content_(std::move(content)) {}
+  explicit Fields(Content&& content = {}) : content_(std::move(content)) {}
 
   [[nodiscard]] const Fields& operator[](const char* name) const;
   [[nodiscard]] bool has(const char* name) const { return (*this)[name].content_.index() > 0; }

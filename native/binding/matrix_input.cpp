@@ -26,7 +26,7 @@ auto sparseMaker(const Fields& matrix, Index rows, Index cols, Order order) {
 }
 
 auto mappedMaker(const Fields& matrix, Index rows, Index cols, Order order) {
-  const Fields file(matrix["file"]);
+  const Fields& file = matrix["file"];
   const Index allCols = file.integer("cols");
   const bool isWhole = !matrix.has("columns");
   Fields::require(allCols > 0 && allCols <= INT32_MAX && (!isWhole || allCols == cols), "x");

@@ -104,7 +104,7 @@ PathRequest readPathRequest(const Fields& fields, Index rows, Index cols) {
                      start.numbers("coefficients", cols * outputs)};
   }
   if (fields.has("segment")) {
-    const Fields segment(fields["segment"]);
+    const Fields& segment = fields["segment"];
     request.segment = {segment.integer("length"), segment.flag("continues"),
                        segment.flag("endsAtSeparation")};
   }

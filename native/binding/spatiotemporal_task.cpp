@@ -23,7 +23,7 @@ PanelInput readPanel(const Fields& request) {
   input.counts = request.view<double>("counts", rows);
   input.logExposure = request.view<double>("logExposure", rows);
   const auto readColumns = [&](const char* name) {
-    const Fields matrix(request[name]);
+    const Fields& matrix = request[name];
     return matrix.view<double>("data", rows * matrix.integer("cols"));
   };
   input.local = readColumns("local");

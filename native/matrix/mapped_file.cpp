@@ -47,11 +47,11 @@ struct Watch {
 class BusGuard {
  public:
   static void watch(std::byte* begin, Index size, volatile std::int32_t* lost) {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(mutex);
     Watch* node = find(nullptr);
     if (node == nullptr) {
-      node = new Watch{.next = first_};
-      if (first_.exchange(node) == nullptr) install();
+      node = new Watch{.next = first};
+      if (first.exchange(node) == nullptr) install();
     }
     node->size = size;
     node->lost = lost;
@@ -59,13 +59,13 @@ class BusGuard {
   }
 
   static void forget(const std::byte* begin) {
-    const std::lock_guard lock(mutex_);
+    const std::lock_guard lock(mutex);
     if (Watch* node = find(begin)) node->begin = nullptr;
   }
 
  private:
   static Watch* find(const std::byte* begin) {
-    Watch* node = first_;
+    Watch* node = first;
     while (node != nullptr && node->begin != begin) node = node->next;
     return node;
   }
@@ -74,11 +74,11 @@ class BusGuard {
     struct sigaction action {};
     action.sa_sigaction = &handle;
     action.sa_flags = SA_SIGINFO | SA_ONSTACK;
-    sigaction(SIGBUS, &action, &previous_);
+    sigaction(SIGBUS, &action, &previous);
   }
 
   static bool blank(const std::byte* address) {
-    for (Watch* node = first_; node != nullptr; node = node->next) {
+    for (Watch* node = first; node != nullptr; node = node->next) {
       std::byte* begin = node->begin;
       const Index size = node->size;
       if (begin == nullptr || address < begin || address >= begin + size) continue;
@@ -91,17 +91,17 @@ class BusGuard {
 
   static void handle(int signal, siginfo_t* info, void* context) {
     if (info->si_code > 0 && blank(static_cast<std::byte*>(info->si_addr))) return;
-    if ((previous_.sa_flags & SA_SIGINFO) != 0) {
-      previous_.sa_sigaction(signal, info, context);
+    if ((previous.sa_flags & SA_SIGINFO) != 0) {
+      previous.sa_sigaction(signal, info, context);
       return;
     }
-    sigaction(signal, &previous_, nullptr);
+    sigaction(signal, &previous, nullptr);
     std::raise(signal);
   }
 
-  static inline std::mutex mutex_;
-  static inline std::atomic<Watch*> first_{nullptr};
-  static inline struct sigaction previous_ {};
+  static inline std::mutex mutex;
+  static inline std::atomic<Watch*> first{nullptr};
+  static inline struct sigaction previous {};
 };
 
 Error systemFailure(const std::string& path, const char* problem, int number) {

@@ -68,7 +68,12 @@ class Team {
  private:
   using Invoke = void (*)(const void*, Index);
 
+#ifdef __SANITIZE_THREAD__
+  // Small problems are shared among threads too, so that their races show.
+  static constexpr double kTaskCost = 256;
+#else
   static constexpr double kTaskCost = 32768;
+#endif
   static constexpr Index kMostTasks = 1024;
   static constexpr Index kUnit = 4;
 

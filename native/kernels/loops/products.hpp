@@ -48,7 +48,7 @@ template <int Columns, int Vectors, class Scalar>
     for (int b = 0; b < Vectors; ++b) v[b] = lanes.load(vectors + b * stride + row);
     for (int a = 0; a < Columns; ++a) {
       const Pack x = lanes.load(tile.values[a] + begin + row) - tile.shift[a];
-      for (int b = 0; b < Vectors; ++b) sums[a][b] += x * v[b];
+      for (int b = 0; b < Vectors; ++b) sums[a][b] = multiplyAdd(x, v[b], sums[a][b]);
     }
   });
 #pragma GCC unroll 4
@@ -76,7 +76,7 @@ template <class Scalar>
       const Pack own = lanes.load(weights + row);
       for (int k = 0; k < columns.value; ++k) {
         const Pack x = (lanes.load(tile.values[k] + row) - tile.shift[k]) * tile.scale[k];
-        sums[k] += x * own * x;
+        sums[k] = multiplyAdd(x * own, x, sums[k]);
       }
     });
     for (int k = 0; k < columns.value; ++k) out[first + k] = total(sums[k]);
@@ -105,7 +105,8 @@ template <int Columns, bool Weighted, class Scalar>
     tile.prefetch(row);
     Pack sum = (lanes.load(tile.values[0] + row) - tile.shift[0]) * factor[0];
     for (int k = 1; k < Columns; ++k) {
-      sum += (lanes.load(tile.values[k] + row) - tile.shift[k]) * factor[k];
+      const Pack x = lanes.load(tile.values[k] + row) - tile.shift[k];
+      sum = multiplyAdd(x, broadcast(factor[k]), sum);
     }
     if constexpr (Weighted) sum *= lanes.load(weights + row);
     lanes.store(v + row, lanes.load(v + row) + sum);
@@ -149,7 +150,7 @@ template <class Scalar>
     const Pack distance = lanes.load(values + row) - pivot;
     const Pack weighted = distance * lanes.load(weights + row);
     sum += weighted;
-    squares += weighted * distance;
+    squares = multiplyAdd(weighted, distance, squares);
     magnitudes += magnitude(weighted);
   });
   return {total(sum), total(squares), total(magnitudes)};

@@ -34,6 +34,17 @@ inline Pack larger(Pack a, Pack b) { return a > b ? a : b; }
 inline Pack smaller(Pack a, Pack b) { return a < b ? a : b; }
 inline Pack magnitude(Pack pack) { return fromBits(bitsOf(pack) & INT64_MAX); }
 
+/** a b + c. Left to choose what it fuses, a compiler may treat float32 and float64 data unalike. */
+inline Pack multiplyAdd(Pack a, Pack b, Pack c) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_pd(a, b, c);
+#elif defined(__AVX2__)
+  return _mm256_fmadd_pd(a, b, c);
+#else
+  return a * b + c;
+#endif
+}
+
 inline Pack widen(FloatPack floats) {
 #if defined(__AVX512F__)
   return _mm512_maskz_cvtps_pd(0xff, floats);

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import { joinMpi, Lasso, openMatrix } from 'sparsepath';
 
-const { file, y, lambdaCount, mpi } = JSON.parse(process.argv[2]);
+const { file, y, mpi, ...grid } = JSON.parse(process.argv[2]);
 const { rank } = mpi ? joinMpi() : { rank: 0 };
 const traffic = () =>
   createRequire(import.meta.url)('../../dist/mpi/membership.js')
@@ -11,7 +11,7 @@ const traffic = () =>
 const before = process.memoryUsage.rss();
 const start = performance.now();
 const response = createRequire(import.meta.url)(y);
-const path = await new Lasso({ lambdaCount }).fit(openMatrix(file), response, { mpi, threads: 1 });
+const path = await new Lasso(grid).fit(openMatrix(file), response, { mpi, threads: 1 });
 const seconds = (performance.now() - start) / 1000;
 const report = {
   rank,

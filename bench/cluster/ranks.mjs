@@ -1,5 +1,5 @@
 // Two MPI ranks against one process, a thread each, and a projection to more nodes.
-// It needs MPICH, two idle cores, 12 GB of memory, and 6 GB in the temporary folder.
+// It needs MPICH, two idle cores, 12 GB of memory, and 8 GB in the temporary folder.
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -12,6 +12,7 @@ const ROUNDS = Number(process.argv[2] ?? 2);
 const WIDE = { rows: 500, cols: 1_500_000 };
 const OTHERS = [
   { rows: 500, cols: 1_000_000, order: 'row' },
+  { rows: 2000, cols: 500_000, lambdaMinRatio: 0.3 },
   { rows: 500, cols: 100_000 },
   { rows: 2000, cols: 10_000 },
 ];
@@ -58,8 +59,8 @@ function writeProblem({ rows, cols, order = 'column' }) {
 }
 
 /** Without a count of ranks, an ordinary fit. */
-function launch({ lambdaCount = 100 }, count) {
-  const args = [FITTER, JSON.stringify({ ...files, lambdaCount, mpi: count > 0 })];
+function launch({ lambdaCount = 100, lambdaMinRatio }, count) {
+  const args = [FITTER, JSON.stringify({ ...files, lambdaCount, lambdaMinRatio, mpi: count > 0 })];
   const start = performance.now();
   const job = count ? runRanks(count, args) : { stdout: execFileSync(process.execPath, args) };
   const whole = (performance.now() - start) / 1000;
@@ -84,9 +85,10 @@ function race(shape, counts) {
 
 const brief = (number) => Number(number.toPrecision(3));
 
-function speedsOf({ rows, cols, order = 'column' }, alone, two) {
+function speedsOf({ rows, cols, order = 'column', lambdaMinRatio = 0.01 }, alone, two) {
   return {
     x: `${rows} by ${cols}, by ${order}`,
+    lambdaMinRatio,
     'one process, s': brief(alone.seconds),
     'two ranks, s': brief(two.seconds),
     'speed-up': brief(alone.seconds / two.seconds),

@@ -39,14 +39,25 @@ function clocks() {
   };
 }
 
+const collections = [];
+new PerformanceObserver((list) => collections.push(...list.getEntries())).observe({ type: 'gc' });
+
+/** The milliseconds of a stretch that V8 spent on collecting garbage. */
+const collectingIn = ([begin, end]) =>
+  collections
+    .filter(({ startTime }) => startTime >= begin && startTime < end)
+    .reduce((sum, { duration }) => sum + duration, 0);
+
 /** Runs the call once, and aborts it if it lasts longer than `allowed`. */
 async function watch(call, allowed, { thread, whole }) {
   const stopper = new AbortController();
   const start = whole();
   let [stall, last, abortedAt] = [0, thread(), undefined];
+  let [lastTick, longest] = [performance.now(), []];
   const tick = () => {
-    stall = Math.max(stall, thread() - last);
-    last = thread();
+    if (thread() - last > stall)
+      [stall, longest] = [thread() - last, [lastTick, performance.now()]];
+    [last, lastTick] = [thread(), performance.now()];
   };
   const timer = setInterval(
     () => {
@@ -67,7 +78,14 @@ async function watch(call, allowed, { thread, whole }) {
   await sleep(5);
   tick();
   clearInterval(timer);
-  return { stall, abort: end - (abortedAt ?? end), time: (abortedAt ?? end) - start, abortedAt };
+  await sleep(1);
+  return {
+    stall,
+    collecting: collectingIn(longest),
+    abort: end - (abortedAt ?? end),
+    time: (abortedAt ?? end) - start,
+    abortedAt,
+  };
 }
 
 async function measure({ prepare }) {
@@ -79,12 +97,15 @@ async function measure({ prepare }) {
     runs.push(await watch(call, (runs[0].time * at) / (aborts + 1), clock));
   }
   const longest = (name) => Math.max(...runs.map((run) => run[name]));
-  return { stall: longest('stall'), abort: longest('abort'), ended: !runs[0].abortedAt };
+  const { stall, collecting } = runs.find((run) => run.stall === longest('stall'));
+  return { stall, collecting, abort: longest('abort'), ended: !runs[0].abortedAt };
 }
 
 function printTable() {
-  console.log('| call | size | ran to its end | longest stall, ms | longest abort, ms |');
-  console.log('| --- | --- | --- | ---: | ---: |');
+  console.log(
+    '| call | size | ran to its end | longest stall, ms | longest abort, ms | collecting in that stall, ms |',
+  );
+  console.log('| --- | --- | --- | ---: | ---: | ---: |');
   for (const [at, { name, size }] of CASES.entries()) {
     if (positionals.length > 0 && !positionals.some((word) => name.includes(word))) continue;
     const script = ['--expose-gc', fileURLToPath(import.meta.url), ...process.argv.slice(2)];
@@ -97,7 +118,9 @@ function printTable() {
       process.exitCode = 1;
       return `**${found[figure].toFixed(0)}**`;
     });
-    console.log(`| ${[name, size, found.ended ? 'yes' : 'no', ...figures].join(' | ')} |`);
+    console.log(
+      `| ${[name, size, found.ended ? 'yes' : 'no', ...figures, found.collecting.toFixed(0)].join(' | ')} |`,
+    );
   }
 }
 

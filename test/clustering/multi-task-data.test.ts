@@ -169,13 +169,12 @@ describe('rows', () => {
     ]);
     const { tasks, x } = keep(own, rowsIn(own, 2));
     expect(mean([...path.at(0).predict(tasks, x, { type: 'link' })])).toBeCloseTo(Math.log(13), 12);
-    const without = fitTasks(
-      { ...own, weights: own.tasks.map((task) => Number(task !== 2)) },
-      options,
-    );
+    const without = { ...own, weights: own.tasks.map((task) => Number(task !== 2)) };
+    // Coefficients are only as close as the root of the gap, so these go on to rounding.
+    const exactly = (data) => fitTasks(data, { ...options, tolerance: 1e-18 }).at(0);
     // Its own centroid may lie anywhere between its neighbours'.
-    const others = (fit) => rowsOf(fit.at(0).coefficients).toSpliced(2, 1).flat();
-    expectClose(others(path), others(without), 1e-9);
+    const others = (data) => rowsOf(exactly(data).coefficients).toSpliced(2, 1).flat();
+    expectClose(others(own), others(without), 1e-9);
     expect(expectOptimalPath(own, { ...options, interceptRidge: 0.1 }).warnings).toEqual([]);
   });
 

@@ -1,6 +1,6 @@
 import type { CheckedDense, CheckedMapped, CheckedMatrix, HeldMatrix } from '../addon/protocol.js';
 import { SparsepathError } from '../errors.js';
-import { type MatrixSource, nextMatrixId } from './matrix-source.js';
+import { loadUnshared, type MatrixSource, nextMatrixId } from './matrix-source.js';
 import { inSlices, type Sliced } from './slices.js';
 import { allocate } from './vectors.js';
 
@@ -41,6 +41,11 @@ export function linesOf({ order, rows, cols }: CheckedMapped): [count: number, l
 /** For work that needs all the entries at hand. */
 export function* inMemory(x: CheckedMatrix): Sliced<HeldMatrix> {
   return 'file' in x ? yield* readWhole(x) : x;
+}
+
+/** Only the lasso family's engine bears a file that changes in mid-fit. The others get a copy. */
+export function* loadHeld(source: MatrixSource, copy: boolean): Sliced<HeldMatrix> {
+  return yield* inMemory(yield* loadUnshared(source, copy));
 }
 
 export function* readWhole(x: CheckedMapped): Sliced<CheckedDense> {

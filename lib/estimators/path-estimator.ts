@@ -3,8 +3,8 @@ import type { Control } from '../addon/run.js';
 import { fitAlongAxis } from '../checkpoint/fits.js';
 import { type CheckpointOptions, checkpointEntries } from '../checkpoint/options.js';
 import { takeGently, takeNow } from '../checkpoint/steps.js';
+import { loadHeld } from '../data/mapped.js';
 import { checkMatrix, type Matrix, readOffset, requireEntries } from '../data/matrix.js';
-import { loadUnshared } from '../data/matrix-source.js';
 import { optionReader } from '../data/schema.js';
 import { finishGently, finishNow, type Sliced } from '../data/slices.js';
 import { readWeights } from '../data/vectors.js';
@@ -110,7 +110,7 @@ export abstract class PathEstimator<
     const offset = yield* readOffset(inputs.offset, rows);
     const usesOffset = inputs.offset !== undefined;
     const positions = readPositions(run.at, axis);
-    const x = yield* loadUnshared(source, copy);
+    const x = yield* loadHeld(source, copy);
     const request: PathRequest = {
       engine: plan.engine,
       x,

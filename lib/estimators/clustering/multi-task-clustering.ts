@@ -2,7 +2,7 @@ import type { FusedData, GraphRequest, Tuning } from '../../addon/fused-protocol
 import type { HeldMatrix } from '../../addon/protocol.js';
 import { type Label, numberLabels, sortLabels } from '../../data/labels.js';
 import { fillWith, LOOKUP_COST, listFrom } from '../../data/loops.js';
-import { inMemory } from '../../data/mapped.js';
+import { loadHeld } from '../../data/mapped.js';
 import {
   checkMatrix,
   type Float64Matrix,
@@ -10,7 +10,6 @@ import {
   readOffset,
   requireEntries,
 } from '../../data/matrix.js';
-import { loadUnshared } from '../../data/matrix-source.js';
 import type { Sliced } from '../../data/slices.js';
 import { counted } from '../../data/text.js';
 import { allocate, readLabels, readWeights } from '../../data/vectors.js';
@@ -203,7 +202,7 @@ export class MultiTaskClustering extends FusedEstimator<
       ...{ weights, taskOfRow, adaptive, intercept, interceptRidge, standardize },
       response: response.values,
       offset: yield* readOffset(inputs.offset, rows),
-      x: yield* inMemory(yield* loadUnshared(source, run.copy)),
+      x: yield* loadHeld(source, run.copy),
       tasks: count,
       graph: edges && { ...edges.request, nodes: count },
       neighbours: this.options.neighbours ?? 5,

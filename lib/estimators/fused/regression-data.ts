@@ -1,7 +1,7 @@
 import type { FusedData, GraphRequest } from '../../addon/fused-protocol.js';
 import type { CheckedMatrix } from '../../addon/protocol.js';
+import { loadHeld } from '../../data/mapped.js';
 import { checkMatrix, readOffset, requireEntries } from '../../data/matrix.js';
-import { loadUnshared } from '../../data/matrix-source.js';
 import type { Sliced } from '../../data/slices.js';
 import { numbersAt, readNumbers, readWeights } from '../../data/vectors.js';
 import type { Design } from '../../design/design.js';
@@ -38,7 +38,7 @@ export function* readRegression(x: unknown, y: unknown, run: FusedRun): Sliced<R
       weights,
       response: yield* readNumbers('y', inputs.y, rows, weights),
       offset: yield* readOffset(inputs.offset, rows),
-      x: yield* loadUnshared(source, run.copy),
+      x: yield* loadHeld(source, run.copy),
     },
     design: inputs.design,
     shared: { usesOffset: inputs.offset !== undefined, design: inputs.encoding },

@@ -1,13 +1,14 @@
 // Fits every estimator while another thread spoils its mapped file, and prints how each fit ended.
+//   changing-file.mjs FILE ROUNDS [ROWS] [KIND]
 import { once } from 'node:events';
-import { closeSync, openSync, truncateSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, openSync, truncateSync, utimesSync, writeFileSync, writeSync } from 'node:fs';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import { openMatrix } from 'sparsepath';
 import { EVERY_ESTIMATOR } from '../../support/every-estimator.mjs';
 import { npyHeader, npyOf } from '../../support/npy.mjs';
 import { printEnding } from '../endings.mjs';
 
-const [file, rounds, rows = 200] = process.argv.slice(2);
+const [file, rounds, rows = 200, only] = process.argv.slice(2);
 const SIZE = { rows: Number(rows), cols: 8 };
 const [IDLE, WAITING, DONE] = [0, 1, 2];
 
@@ -29,16 +30,18 @@ function spoil({ path, how, delay, state }) {
 async function main() {
   const spoiler = new Worker(new URL(import.meta.url), { argv: process.argv.slice(2) });
   await once(spoiler, 'online');
-  for (const { name, make, inputs } of EVERY_ESTIMATOR) {
+  for (const { name, kind, make, inputs } of EVERY_ESTIMATOR) {
     const given = inputs(SIZE);
     const x = given.find((input) => input.order);
-    if (!x || (SIZE.rows > 1000 && /Kernel|Clustering|Experts/.test(name))) continue;
+    if (!x || (only && kind !== only)) continue;
     const began = performance.now();
     make(SIZE).fitSync(...given);
     const span = performance.now() - began;
     for (const how of ['cut', 'NaN', 'Infinity', '7']) {
       for (let round = 0; round < rounds; round += 1) {
         writeFileSync(file, npyOf(x));
+        // Some systems stamp files by a coarse clock.
+        utimesSync(file, 0, 0);
         const mapped = given.map((input) => (input === x ? openMatrix(file) : input));
         const state = new Int32Array(new SharedArrayBuffer(4));
         spoiler.postMessage({ path: file, how, delay: (span * (round + 0.5)) / rounds / 2, state });

@@ -46,6 +46,7 @@ export function spreadLassoFitter(session: Session): LassoFitter {
   };
 }
 
+/** @internal */
 export function* fitFused(
   estimator: NamedFused,
   { request, problem }: FusedTraining<AnyFusedModel>,
@@ -57,6 +58,7 @@ export function* fitFused(
   return yield* kept.path(request, run);
 }
 
+/** @internal */
 export function* fitAlongAxis(
   estimator: Configured,
   x: unknown,

@@ -35,6 +35,7 @@ import {
   stabilitySelection,
   TransformationModel,
 } from 'sparsepath';
+import { loadModel as loadAnywhere } from 'sparsepath/model';
 
 const x = Array.from({ length: 50 }, (_, row) => [1, 2, 3].map((col) => Math.sin(row * col)));
 const y = x.map(([first, second]) => 2 * first - second);
@@ -45,6 +46,7 @@ export const misspelt = () => new GroupLasso({ groups: [], lamda: [1] });
 
 crossValidate(estimator, x, y).then((cv) => {
   const path: Path = cv.path;
+  ok(loadAnywhere(cv.best.toJSON()).predict(x).length === x.length);
   const predictions: Float64Array = loadModel(JSON.parse(JSON.stringify(cv.best))).predict(x);
   ok(path.converged.every(Boolean));
   ok(predictions.every((value, row) => Math.abs(value - y[row]) < 0.01));
